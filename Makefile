@@ -1,0 +1,32 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+INSTALLED := $(VENV)/.installed
+
+.PHONY: demo test lint pins
+
+demo: $(INSTALLED)
+	@$(BIN)/actiserv demo $(ARGS)
+
+test: $(INSTALLED)
+	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+
+lint: $(INSTALLED)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# Needs uv. Its lock file holds download addresses, so only the exported pins are kept.
+pins:
+	uv export --quiet --format requirements.txt --no-emit-project --no-hashes --no-header \
+		--no-annotate --all-extras --output-file requirements.txt
+	rm uv.lock
+
+# Everything goes to standard error, so that `make demo ARGS=--json` prints JSON alone.
+$(INSTALLED): requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "ActiServ needs Python 3.11 or later: make PYTHON=python3.12")'
+	@echo "Installing into $(VENV); the first time takes a minute or two." >&2
+	@$(PYTHON) -m venv $(VENV) >&2
+	@$(BIN)/pip install --quiet --no-deps --requirement requirements.txt --editable . >&2
+	@touch $@

@@ -1,0 +1,6 @@
+"""ActiServ's SDK. The names here are its whole public interface."""
+
+from actiserv._errors import ActiServError, InputError, MissingExtraError, ModelError
+from actiserv._signal.recording import Recording
+
+__all__ = ["ActiServError", "InputError", "MissingExtraError", "ModelError", "Recording"]

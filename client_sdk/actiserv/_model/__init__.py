@@ -1,0 +1,1 @@
+"""What every family of models shares: the file format, the recurrence and the timeline."""

@@ -1,0 +1,1 @@
+"""The Global and Personal Trainer, and the two ways to run them."""

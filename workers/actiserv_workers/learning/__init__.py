@@ -1,0 +1,1 @@
+"""Arrays in, models out: no database, no HTTP, no Celery."""
