@@ -1,0 +1,1 @@
+"""Files that people bring, as recordings in the product's units."""
