@@ -1,0 +1,15 @@
+"""The STUDY argument of a command: a path, or the name of the demo's study."""
+
+from pathlib import Path
+
+from actiserv._readers.study import Study, read_study
+from actiserv_cli import shoulder
+
+
+def open_study(source: str | Path) -> Study:
+    return shoulder.load_study() if is_shoulder(source) else read_study(source)
+
+
+def is_shoulder(source: str | Path) -> bool:
+    """A folder or zip of the user's comes first, even one of the same name."""
+    return str(source) == shoulder.NAME and not Path(source).exists()
