@@ -1,0 +1,1 @@
+"""The bytes that a device and the service must agree on."""

@@ -1,0 +1,1 @@
+"""The list of activities, their contexts, and the transitions between them."""

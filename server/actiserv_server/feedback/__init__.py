@@ -1,0 +1,1 @@
+"""What wearers say about their results: corrections and reports."""

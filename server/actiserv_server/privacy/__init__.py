@@ -1,0 +1,1 @@
+"""A wearer's rights: export, withdrawal of consent and erasure."""

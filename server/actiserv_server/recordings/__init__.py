@@ -1,0 +1,1 @@
+"""Labelled samples as they arrived, and the annotated windows cut from them."""

@@ -1,0 +1,1 @@
+"""Which set and mask each wearer should run, and how that was decided."""

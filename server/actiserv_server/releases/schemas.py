@@ -1,0 +1,64 @@
+from datetime import datetime
+
+from pydantic import Field
+
+from actiserv._signal.grid import Profile
+from actiserv_server.http.schemas import LARGEST_ID, Body, View
+from actiserv_server.releases.tables import Stage
+
+
+class SignedRelease(View):
+    wearer: str
+    number: int = Field(description="Rises with every release, rollbacks too. Refuse a lower one.")
+    stage: Stage
+    sensors: Profile
+    set_sha256: str = Field(description="Fetch `/v1/sets/{sha256}`, unless the device has it.")
+    set_bytes: int
+    mask_sha256: str | None
+    mask: str | None = Field(description="The mask itself, in base64.")
+    signature: str = Field(
+        description="Ed25519, in base64, over these lines, each ended by a line feed: "
+        "`actiserv release 1`, wearer, number, stage, sensors, set_sha256, mask_sha256 or nothing."
+    )
+
+
+class Suspect(View):
+    recording: str
+    activity: str
+    looks_like: str
+
+
+class SyncState(View):
+    release: SignedRelease | None = Field(
+        description="Null while a withdrawn release is being rebuilt: keep the present one."
+    )
+    training: bool = Field(description="A personal job is waiting or running; sync again soon.")
+    suspects: list[Suspect] = Field(description="Set aside until an operator has looked at them.")
+    notice: str | None = Field(description="What personal training still needs.")
+
+
+class Rollback(Body):
+    number: int = Field(ge=1, le=LARGEST_ID, description="The earlier release to give out again.")
+    pin: bool = Field(False, description="Also keep training from replacing it.")
+
+
+class ReleaseView(View):
+    number: int
+    stage: Stage
+    set_id: int
+    accuracy: float | None
+    reason: str
+    withdrawn: bool
+    created_at: datetime
+
+
+class OutcomeView(View):
+    job_id: int
+    stage: Stage
+    release_number: int | None = Field(description="Null where the stage was held back.")
+    accuracy: float | None
+    previous_accuracy: float | None
+    reason: str
+    fitness: list[float]
+    confusion: dict[str, dict[str, int]]
+    created_at: datetime

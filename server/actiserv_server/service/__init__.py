@@ -1,0 +1,1 @@
+"""The service as a whole: its signing key, training settings and counts."""

@@ -1,0 +1,17 @@
+from datetime import datetime
+
+from sqlalchemy.orm import Mapped, mapped_column
+
+from actiserv_server.storage.base import Base, now
+
+
+class Service(Base):
+    """One row, so that every process and every backup has the same."""
+
+    __tablename__ = "service"
+
+    id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    signing_key: Mapped[bytes]
+    family: Mapped[str] = mapped_column(default="rules")
+    max_features: Mapped[int | None]
+    created_at: Mapped[datetime] = mapped_column(default=now)

@@ -1,0 +1,1 @@
+"""Module sets, and whose data made them."""

@@ -1,0 +1,34 @@
+"""How a process is configured. Each field is also an environment variable, `ACTISERV_NAME`."""
+
+from pathlib import Path
+
+from pydantic import Field, SecretStr
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+MIB = 1024 * 1024
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(env_prefix="ACTISERV_", env_ignore_empty=True, frozen=True)
+
+    data_dir: Path = Path("actiserv-data")
+    database_url: str | None = Field(None, repr=False, description="Unset: SQLite in data_dir.")
+    broker_url: str | None = Field(None, repr=False, description="Unset: local processes.")
+    admin_token: SecretStr | None = Field(None, description="Unset: made once, kept in data_dir.")
+    public_url: str | None = Field(None, description="Where phones reach the service.")
+    connections: int = Field(8, ge=1, description="Requests that one process serves at a time.")
+
+    personal_delay_s: float = Field(0.3, ge=0, description="Quiet time before a personal job.")
+    round_delay_s: float = Field(5.0, ge=0, description="Quiet time before a global round.")
+    refresh_after_s: float = Field(86_400, ge=0, description="How long a personal set may lag.")
+    round_wearers: int = Field(200, ge=1, description="The most wearers that a round loads.")
+    round_windows: int = Field(60_000, ge=100, description="The most windows that a round loads.")
+    personal_windows: int = Field(
+        20_000, ge=100, description="The most community windows, and own, in a personal job."
+    )
+
+    body_bytes: int = Field(64 * MIB, ge=1024, description="The largest JSON body.")
+    file_bytes: int = Field(256 * MIB, ge=1024, description="The largest uploaded file.")
+    wearer_requests_per_minute: int = Field(1200, ge=1)
+    admin_requests_per_minute: int = Field(60_000, ge=1)
+    joins_per_minute: int = Field(60, ge=1, description="From one address.")

@@ -1,0 +1,1 @@
+"""One schema on Postgres and SQLite: engines, migrations, backups."""

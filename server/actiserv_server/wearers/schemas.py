@@ -1,0 +1,88 @@
+from datetime import datetime
+from typing import Annotated
+
+from pydantic import Field, StringConstraints
+
+from actiserv._signal.grid import Profile
+from actiserv_server.http.schemas import Body, Key, Name, Note, View
+
+ChosenToken = Annotated[
+    str,
+    StringConstraints(pattern=r"^[A-Za-z0-9_-]{43,128}$"),
+    Field(
+        description="32 or more random bytes in URL-safe base64. A device that makes its own "
+        "token, and saves it first, can repeat the request after a lost answer."
+    ),
+]
+
+
+class Joining(Body):
+    invite: str = Field(max_length=200, examples=["kq3Zt0m8Yw1vB7nR5xLc2A"])
+    name: Name | None = Field(None, description="For operators' eyes.", examples=["wearer 12"])
+    consent: bool = Field(False, description="May their data shape other wearers' models?")
+    sensors: Profile | None = Field(None, description="Unset: it follows their recordings.")
+    token: ChosenToken | None = None
+
+
+class Joined(View):
+    wearer: str
+    token: str
+    public_key: str = Field(description="Ed25519, 32 bytes in base64. Pin it: it signs releases.")
+    sensors: Profile
+
+
+class WearerChange(Body):
+    name: Name | None = None
+    consent: bool | None = Field(None, description="False retires the sets that their data made.")
+    sensors: Profile | None = None
+
+
+class Rotation(Body):
+    token: ChosenToken | None = None
+
+
+class NewToken(View):
+    token: str
+
+
+class WearerView(View):
+    id: str
+    name: str
+    study: str | None
+    consent: bool
+    sensors: Profile
+    release_number: int
+    pinned: bool
+    notice: str | None
+    created_at: datetime
+    seen_at: datetime | None
+
+
+class Progress(WearerView):
+    labelled_s: dict[str, float] = Field(
+        description="Seconds of each activity, without those set aside.",
+        examples=[{"walking": 60.0}],
+    )
+
+
+class NewInvite(Body):
+    note: Note = Field("", examples=["spring cohort"])
+    most_uses: int = Field(1, ge=1, le=1_000_000)
+    valid_days: float = Field(14, gt=0, le=3650)
+    wearer: Key | None = Field(None, description="Let a device in as this existing wearer.")
+
+
+class InviteView(View):
+    id: int
+    note: str
+    wearer_id: str | None
+    most_uses: int
+    uses: int
+    created_at: datetime
+    expires_at: datetime
+    revoked_at: datetime | None
+
+
+class CreatedInvite(InviteView):
+    invite: str = Field(description="Shown this once; only its hash is stored.")
+    link: str = Field(description="The phone page, with the invite after the `#`.")

@@ -1,0 +1,61 @@
+from datetime import datetime
+
+from sqlalchemy import ForeignKey, String, UniqueConstraint
+from sqlalchemy.orm import Mapped, mapped_column
+
+from actiserv._signal.grid import Profile
+from actiserv_server.storage.base import IDS_NEVER_RETURN, Base, now
+
+
+class Wearer(Base):
+    __tablename__ = "wearers"
+    __table_args__ = (UniqueConstraint("name", "study"),)
+
+    id: Mapped[str] = mapped_column(primary_key=True)
+    name: Mapped[str]
+    study: Mapped[str | None]
+    """The study that they were imported with."""
+    consent: Mapped[bool]
+    has_device: Mapped[bool]
+    """Only wearers with a device get personal training as their data arrives."""
+    sensors: Mapped[Profile] = mapped_column(String)
+    sensors_stated: Mapped[bool] = mapped_column(default=False)
+    """Until a device states its profile, the profile follows its recordings."""
+    data_revision: Mapped[int] = mapped_column(default=0)
+    """Rises whenever the windows that training may use change."""
+    release_number: Mapped[int] = mapped_column(default=0)
+    """The highest number given out. The release with this number is in force."""
+    pinned: Mapped[bool] = mapped_column(default=False)
+    trained_base_id: Mapped[int | None]
+    """The base that their last personal job started from."""
+    trained_at: Mapped[datetime | None]
+    notice: Mapped[str | None]
+    """What their last personal job found missing."""
+    created_at: Mapped[datetime] = mapped_column(default=now)
+    seen_at: Mapped[datetime | None]
+
+
+class Token(Base):
+    __tablename__ = "tokens"
+
+    sha256: Mapped[str] = mapped_column(primary_key=True)
+    wearer_id: Mapped[str] = mapped_column(ForeignKey(Wearer.id, ondelete="CASCADE"), index=True)
+    created_at: Mapped[datetime] = mapped_column(default=now)
+
+
+class Invite(Base):
+    __tablename__ = "invites"
+    __table_args__ = IDS_NEVER_RETURN
+
+    id: Mapped[int] = mapped_column(primary_key=True)
+    sha256: Mapped[str] = mapped_column(unique=True)
+    note: Mapped[str]
+    wearer_id: Mapped[str | None] = mapped_column(
+        ForeignKey(Wearer.id, ondelete="CASCADE"), index=True
+    )
+    """Set where the invite lets a device in as a wearer who exists already."""
+    most_uses: Mapped[int]
+    uses: Mapped[int] = mapped_column(default=0)
+    created_at: Mapped[datetime] = mapped_column(default=now)
+    expires_at: Mapped[datetime]
+    revoked_at: Mapped[datetime | None]
