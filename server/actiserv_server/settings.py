@@ -20,6 +20,9 @@ class Settings(BaseSettings):
 
     personal_delay_s: float = Field(0.3, ge=0, description="Quiet time before a personal job.")
     round_delay_s: float = Field(5.0, ge=0, description="Quiet time before a global round.")
+    lease_s: float = Field(30.0, gt=0, description="How long a silent worker keeps its job.")
+    retry_delay_s: float = Field(2.0, ge=0, description="The first back-off; it then doubles.")
+    drain_s: float = Field(20.0, ge=0, description="How long running jobs may finish at a stop.")
     refresh_after_s: float = Field(86_400, ge=0, description="How long a personal set may lag.")
     round_wearers: int = Field(200, ge=1, description="The most wearers that a round loads.")
     round_windows: int = Field(60_000, ge=100, description="The most windows that a round loads.")

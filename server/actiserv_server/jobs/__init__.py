@@ -1,0 +1,1 @@
+"""The jobs table, which is the truth about background work, with or without a broker."""
