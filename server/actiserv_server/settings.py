@@ -14,6 +14,7 @@ class Settings(BaseSettings):
     data_dir: Path = Path("actiserv-data")
     database_url: str | None = Field(None, repr=False, description="Unset: SQLite in data_dir.")
     broker_url: str | None = Field(None, repr=False, description="Unset: local processes.")
+    queue_prefix: str = Field("actiserv", description="Keeps services on one broker apart.")
     admin_token: SecretStr | None = Field(None, description="Unset: made once, kept in data_dir.")
     public_url: str | None = Field(None, description="Where phones reach the service.")
     connections: int = Field(8, ge=1, description="Requests that one process serves at a time.")
