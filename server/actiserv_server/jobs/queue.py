@@ -60,7 +60,7 @@ def retry(session: Session, job_id: int) -> Job:
 
 def count_jobs(session: Session) -> dict[State, int]:
     counted = session.execute(select(Job.state, func.count()).group_by(Job.state))
-    return dict.fromkeys(STATES, 0) | {state: count for state, count in counted}
+    return dict.fromkeys(STATES, 0) | dict(counted.all())
 
 
 def _put_off(session: Session, kind: str, subject: str, lane: Lane, delay: timedelta) -> int | None:

@@ -1,0 +1,1 @@
+"""Running jobs: on supervised local processes, or on Celery."""
