@@ -1,0 +1,1 @@
+"""A device's side of the service: its identity, its outbox and its releases."""

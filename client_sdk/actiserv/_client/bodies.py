@@ -1,0 +1,33 @@
+"""Samples as the service takes them, checked before they are stored."""
+
+import base64
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from actiserv._errors import InputError
+from actiserv._signal.checks import require_usable
+from actiserv._signal.recording import Recording
+from actiserv._wire.signal import pack_signal
+
+# About 5 MB a request, which a slow network and most proxies can still carry.
+_SAMPLES_PER_PART = 150_000
+_LONGEST_NOTE = 2000
+
+
+def packed_parts(recording: Recording) -> list[dict[str, str]]:
+    """One signal, or several of equal length where the recording is long."""
+    require_usable(recording)
+    count = math.ceil(len(recording) / _SAMPLES_PER_PART)
+    edges = np.linspace(0, len(recording), count + 1).astype(int)
+    return [
+        {"packed": base64.b64encode(pack_signal(recording[start:stop])).decode()}
+        for start, stop in pairwise(edges)
+    ]
+
+
+def checked_note(note: str) -> str:
+    if len(note) > _LONGEST_NOTE or "\0" in note:
+        raise InputError(f"A note is text of at most {_LONGEST_NOTE} characters. Shorten it.")
+    return note.encode(errors="replace").decode()

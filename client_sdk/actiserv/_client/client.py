@@ -1,0 +1,238 @@
+"""One wearer's device."""
+
+import os
+import shutil
+import time
+from contextlib import AbstractContextManager, suppress
+from pathlib import Path
+from typing import Self
+
+import httpx2
+from numpy.typing import ArrayLike
+
+from actiserv._client import identity
+from actiserv._client.bodies import checked_note, packed_parts
+from actiserv._client.connection import Connection, Service
+from actiserv._client.files import remove_abandoned, storage_errors, write_atomically
+from actiserv._client.following import FollowingRecognizer
+from actiserv._client.outbox import Outbox, SetAside
+from actiserv._client.releases import Release, Releases
+from actiserv._client.updates import SyncReport, fetch_state, suspects_in
+from actiserv._errors import InputError, UnreachableError
+from actiserv._recognizer import Recognizer, Result
+from actiserv._signal.checks import activity_name
+from actiserv._signal.grid import RATE_HZ, Profile, profile_named
+from actiserv._signal.recording import Recording
+
+_HOME = "~/.actiserv"
+_OUTBOX_BYTES = 1024**3
+_POLL_S = 0.25
+
+
+class Client:
+    """Opens the wearer who has joined in `home`. This needs no network, and nothing to close.
+
+    `url` replaces the address given at joining. A request may take `timeout_s`, and a busy service
+    is waited for up to `patience_s`. Several threads or processes may use one home.
+    """
+
+    def __init__(
+        self,
+        home: str | os.PathLike[str] = _HOME,
+        *,
+        url: str | None = None,
+        transport: httpx2.BaseTransport | None = None,
+        timeout_s: float = 30.0,
+        patience_s: float = 10.0,
+        outbox_bytes: int = _OUTBOX_BYTES,
+    ) -> None:
+        self._home = Path(home).expanduser().absolute()
+        self._joined = me = identity.load_identity(self._home)
+        self._service = Service(url or me.url, me.certificate, transport, timeout_s, patience_s)
+        self._folder = self._home / "wearers" / me.wearer
+        self._outbox = Outbox(self._folder, wearer=me.wearer, capacity_bytes=outbox_bytes)
+        self._releases = Releases(self._folder, wearer=me.wearer, public_key=me.public_key)
+        remove_abandoned(self._folder)
+
+    @classmethod
+    def join(
+        cls,
+        url: str,
+        invite: str,
+        *,
+        home: str | os.PathLike[str] = _HOME,
+        name: str | None = None,
+        consent: bool = False,
+        sensors: Profile | None = None,
+        certificate: str | os.PathLike[str] | None = None,
+        replace: bool = False,
+        transport: httpx2.BaseTransport | None = None,
+    ) -> Self:
+        """Become a wearer, pin the service's signing key, and fetch the base model.
+
+        With the invite that `home` has joined by, this only opens it. Another invite needs
+        `replace`. `consent` lets this wearer's data shape other wearers' models. `certificate`
+        is a PEM file to trust for HTTPS in place of the system's authorities.
+        """
+        folder, invite = Path(home).expanduser(), invite.rpartition("#")[2].strip()
+        if not replace and (joined := identity.find_identity(folder)):
+            if joined.invite_sha256 == identity.invite_sha256(invite):
+                return cls(home, url=url, transport=transport)
+            raise InputError(
+                f"Wearer {joined.wearer} has already joined in {folder}. Open it with "
+                "Client(home), choose another home, or pass replace=True.",
+                code="already_joined",
+            )
+        details = {"name": name, "consent": consent, "sensors": sensors and profile_named(sensors)}
+        identity.join(folder, Service(url, _pem(certificate), transport), invite, details)
+        client = cls(home, transport=transport)
+        with suppress(UnreachableError), client._connect() as api:
+            fetch_state(api, client._releases, client._folder / "state")
+        return client
+
+    @property
+    def wearer(self) -> str:
+        """The wearer's id at the service."""
+        return self._joined.wearer
+
+    @property
+    def release(self) -> Release | None:
+        """The release in force on this device; None until one has been fetched."""
+        return self._releases.current()
+
+    @property
+    def pending(self) -> int:
+        """How many records are waiting in the outbox."""
+        return len(self._outbox)
+
+    @property
+    def set_aside(self) -> list[SetAside]:
+        """The records that were damaged, or that the service rejected."""
+        return self._outbox.set_aside()
+
+    def record(
+        self,
+        activity: str,
+        samples: ArrayLike,
+        *,
+        rate_hz: float | None = None,
+        time_s: ArrayLike | None = None,
+        add_activity: bool = True,
+    ) -> list[str]:
+        """Store samples (n, 3) or (n, 6) of one activity. They are on disk when this returns.
+
+        Without `add_activity`, the service rejects an activity that it does not list. Returns the
+        recording's id, or several where it is long enough to be sent in parts.
+        """
+        label = {"labels": [{"activity": activity_name(activity)}], "add_activities": add_activity}
+        parts = packed_parts(self._recording(samples, rate_hz, time_s))
+        return self._outbox.add("recordings", [{**label, "signal": part} for part in parts])
+
+    def correct(self, result: Result, activity: str, *, add_activity: bool = True) -> None:
+        """Say what the wearer was really doing in the window of `result`."""
+        if not isinstance(result, Result):
+            raise InputError("correct() takes a Result from push(), and then the activity.")
+        (signal,) = packed_parts(self._recording(result.samples, RATE_HZ, None))
+        label = {"activity": activity_name(activity), "add_activities": add_activity}
+        answer = {"answered": result.activity, "model": result.model}
+        self._outbox.add("corrections", [{**label, **answer, "signal": signal}])
+
+    def report(self, *, works: bool, note: str = "") -> None:
+        """Tell the operator whether recognition works for this wearer."""
+        self._outbox.add("reports", [{"works": bool(works), "note": checked_note(note)}])
+
+    def sync(self, *, wait_s: float = 0.0) -> SyncReport:
+        """Upload the outbox, then fetch a newer set or only its mask.
+
+        While the service is training for this wearer, keep fetching for up to `wait_s`.
+        """
+        before = self.release
+        with self._connect() as api:
+            delivery = self._outbox.send(api)
+            give_up_s = time.monotonic() + wait_s
+            while (state := fetch_state(api, self._releases, self._folder / "state"))["training"]:
+                if (left_s := give_up_s - time.monotonic()) <= 0:
+                    break
+                time.sleep(min(_POLL_S, left_s))
+        if delivery.server_error is not None:
+            raise delivery.server_error
+        return SyncReport(
+            uploaded=delivery.uploaded,
+            set_aside=tuple(delivery.set_aside),
+            release=self.release,
+            updated=self.release != before,
+            training=state["training"],
+            suspects=suspects_in(state),
+            notice=state["notice"],
+        )
+
+    def recognizer(self, *, min_reliability: float = 0.0) -> Recognizer:
+        """It works offline, and takes each new release between windows."""
+        return FollowingRecognizer(
+            self._releases, sensors=self._joined.sensors, min_reliability=min_reliability
+        )
+
+    def retry_set_aside(self) -> int:
+        """Put the records that were set aside back in the outbox, and say how many."""
+        return self._outbox.retry_set_aside()
+
+    def activities(self) -> list[str]:
+        """The activities that the service lists."""
+        with self._connect() as api:
+            return [each["name"] for each in api.request("GET", "/v1/activities").json()]
+
+    def add_activity(self, activity: str) -> None:
+        with self._connect() as api:
+            api.request("POST", "/v1/activities", json={"name": activity_name(activity)}).json(
+                "name"
+            )
+
+    def set_consent(self, consent: bool) -> None:
+        """Withdrawing it retires every set that this wearer's data helped to make for others."""
+        with self._connect() as api:
+            api.request("PATCH", "/v1/me", json={"consent": consent}).json("consent")
+
+    def export(self, path: str | os.PathLike[str]) -> None:
+        """Save everything that the service holds of this wearer, as a zipped study."""
+        with self._connect() as api, api.stream("GET", "/v1/me/export") as response:
+            write_atomically(Path(path).expanduser(), response.iter_bytes())
+
+    def rotate_token(self) -> None:
+        """Replace the device's token. If the network fails, the next request completes this."""
+        rotating = identity.begin_rotation(self._home, self._identity())
+        identity.finish_rotation(self._home, rotating, self._service)
+
+    def erase(self) -> None:
+        """Delete the wearer and all their data, at the service and then on this device."""
+        with self._connect() as api:
+            api.request("DELETE", "/v1/me").require_empty()
+        with storage_errors(self._folder), suppress(FileNotFoundError):
+            shutil.rmtree(self._folder)
+        identity.forget_identity(self._home)
+
+    def _recording(
+        self, samples: ArrayLike, rate_hz: float | None, time_s: ArrayLike | None
+    ) -> Recording:
+        gravity = self._identity().sensors != "linear"
+        return Recording.from_samples(samples, rate_hz=rate_hz, time_s=time_s, gravity=gravity)
+
+    def _identity(self) -> identity.Identity:
+        """Read anew, since another process may have rotated the token, or joined."""
+        me = identity.load_identity(self._home)
+        if (me.wearer, me.public_key) != (self._joined.wearer, self._joined.public_key):
+            raise InputError(
+                f"Another wearer has since joined in {self._home}. Open a new Client.",
+                code="other_wearer",
+            )
+        return me
+
+    def _connect(self) -> AbstractContextManager[Connection]:
+        me = identity.finish_rotation(self._home, self._identity(), self._service)
+        return self._service.connect(me.token)
+
+
+def _pem(path: str | os.PathLike[str] | None) -> str | None:
+    if path is None:
+        return None
+    with storage_errors(Path(path)):
+        return Path(path).expanduser().read_text("ascii", errors="ignore")
