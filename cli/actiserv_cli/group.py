@@ -30,6 +30,8 @@ COMMANDS = {
     "export-c": Entry("export_c", "cli", "Write a model and its runtime as C source."),
     "backup": Entry("backup", "server", "Save everything that a service stores."),
     "restore": Entry("restore", "server", "Fill an empty service from a backup."),
+    "migrate": Entry("migrate", "server", "Create or upgrade the database, and exit."),
+    "health": Entry("health", "server", "Exit 0 if the service, or a worker here, is well."),
 }
 
 

@@ -1,0 +1,35 @@
+from pathlib import Path
+
+import click
+
+from actiserv_cli.admin import as_admin, data_dir_option, fetch_status, wait_for_jobs
+from actiserv_cli.console import json_option, out, print_json, progress, warn
+from actiserv_cli.importing import send_study
+from actiserv_cli.studies import open_study
+
+
+@click.command()
+@click.argument("source", metavar="STUDY")
+@click.option("--wait", is_flag=True, help="Return only when the training that follows is over.")
+@json_option
+@data_dir_option
+def command(source: str, wait: bool, as_json: bool, data_dir: Path) -> None:
+    """Send a study to a running service. A second time adds nothing.
+
+    STUDY is a folder or zip with labels.csv, or `shoulder`. Its wearers count as consenting to
+    community training. The service is found by ACTISERV_URL and ACTISERV_ADMIN_TOKEN, or else by
+    its data folder.
+    """
+    study = open_study(source)
+    with as_admin(data_dir) as api, progress() as bars:
+        failed_before = fetch_status(api)["jobs"]["failed"]
+        counts = send_study(api, study, study.entries, bars)
+        if wait:
+            bars.add_task("Training", total=None)
+            if wait_for_jobs(api)["jobs"]["failed"] > failed_before:
+                warn("A job failed. `actiserv status` says why.")
+    if as_json:
+        print_json({"study": study.name, "wearers": len(study.wearers), **counts})
+    else:
+        summary = ", ".join(f"{count} {what}" for what, count in counts.items())
+        out.print(f"Recordings of {study.name}: {summary}.")

@@ -1,0 +1,121 @@
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import click
+import uvicorn
+
+from actiserv_cli import listening, tls
+from actiserv_cli.admin import DEFAULT_PORT, announce, data_dir_option
+from actiserv_cli.console import err
+from actiserv_cli.database import open_database, read_settings
+from actiserv_cli.stopping import until_stopped
+from actiserv_server.app import create_app
+from actiserv_server.http.admin_token import admin_token, admin_token_path
+from actiserv_server.jobs.tables import Lane
+from actiserv_server.logs import configure_logging
+from actiserv_server.settings import Settings
+from actiserv_server.storage.migrate import migrate
+from actiserv_workers.runner.scheduler import scheduling
+from actiserv_workers.runner.supervisor import supervised
+
+log = logging.getLogger("actiserv_server")
+
+_PEM_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+_REQUEST_DRAIN_S = 5
+
+
+@click.command()
+@listening.host_option
+@click.option(
+    "--port",
+    type=click.IntRange(0, 65535),
+    default=DEFAULT_PORT,
+    envvar="ACTISERV_PORT",
+    show_default=True,
+    show_envvar=True,
+    help="0 takes any free port.",
+)
+@data_dir_option
+@listening.https_option
+@click.option("--tls-cert", type=_PEM_FILE, help="Serve HTTPS with a certificate of your own.")
+@click.option("--tls-key", type=_PEM_FILE, help="Its key, if that is a file apart.")
+@click.option(
+    "--processes",
+    type=click.IntRange(1, 256),
+    default=1,
+    show_default=True,
+    help="Personal jobs to run at a time, without a broker.",
+)
+def command(
+    host: str,
+    port: int,
+    data_dir: Path,
+    https_name: str | None,
+    tls_cert: Path | None,
+    tls_key: Path | None,
+    processes: int,
+) -> None:
+    """Start the service: the API, the dashboard and, without a broker, the trainers.
+
+    It creates or upgrades its database, which is SQLite in the data folder unless
+    ACTISERV_DATABASE_URL names Postgres. With ACTISERV_BROKER_URL, `actiserv worker` runs the jobs.
+    """
+    settings, authority = read_settings(data_dir=data_dir), ""
+    if tls_cert or tls_key:
+        listening.require_matching(tls_cert, tls_key)
+    elif https_name:
+        tls_cert = tls.issue(data_dir, https_name, listening.reachable(host))
+        authority = tls.authority_path(data_dir).read_text()
+    with listening.listen(host, port) as listener:
+        port = listener.getsockname()[1]
+        url = listening.url_of(listening.reachable(host), port, secure=tls_cert is not None)
+        if https_name and settings.public_url is None:
+            public_url = listening.url_of(https_name, port, secure=True)
+            settings = settings.model_copy(update={"public_url": public_url})
+        migrate(settings)
+        server = _server(settings, tls_cert, tls_key)
+        configure_logging()
+        with until_stopped(), _trainers(settings, processes):
+            # Someone else's certificate is good for the public name only.
+            announce(
+                data_dir, (tls_cert and not authority and settings.public_url) or url, authority
+            )
+            _greet(settings, settings.public_url or url)
+            server.run([listener])
+
+
+def _server(settings: Settings, certificate: Path | None, key: Path | None) -> uvicorn.Server:
+    config = uvicorn.Config(
+        create_app(settings),
+        ssl_certfile=certificate,
+        ssl_keyfile=key,
+        log_config=None,
+        access_log=False,
+        server_header=False,
+        timeout_graceful_shutdown=_REQUEST_DRAIN_S,
+    )
+    return uvicorn.Server(config)
+
+
+@contextmanager
+def _trainers(settings: Settings, processes: int) -> Iterator[None]:
+    if settings.broker_url:
+        yield
+        return
+    personal: list[Lane] = ["personal"] * processes
+    with (
+        open_database(settings) as sessions,
+        scheduling(sessions, broker=None),
+        supervised(sessions, [*personal, "global"]),
+    ):
+        yield
+
+
+def _greet(settings: Settings, url: str) -> None:
+    source = "ACTISERV_ADMIN_TOKEN" if settings.admin_token else admin_token_path(settings)
+    log.info("Serving on %s; the admin token is in %s", url, source)
+    # Not rich's is_terminal, which FORCE_COLOR makes true for a log file.
+    if err.file.isatty():
+        err.print(f"\n  Dashboard    {url}\n  Admin token  {admin_token(settings)}\n", style="bold")

@@ -1,0 +1,34 @@
+from pathlib import Path
+
+import click
+
+from actiserv_cli.admin import as_admin, data_dir_option, fetch_status
+from actiserv_cli.console import json_option, out, print_json, warn
+
+
+@click.command()
+@json_option
+@data_dir_option
+def command(as_json: bool, data_dir: Path) -> None:
+    """Count a running service's wearers, data and jobs.
+
+    It finds the service by ACTISERV_URL and ACTISERV_ADMIN_TOKEN, or else by its data folder.
+    """
+    with as_admin(data_dir) as api:
+        status = fetch_status(api)
+        workers = api.request("GET", "/v1/admin/workers").json()
+        failed = api.request("GET", "/v1/admin/jobs", params={"state": "failed", "limit": 5})
+    failures = failed.json("items")["items"]
+    if as_json:
+        print_json({**status, "workers": workers, "failures": failures})
+        return
+    for name in ("wearers", "recordings", "windows", "suspects", "sets"):
+        out.print(f"{name:<12}{status[name]:,}")
+    out.print(f"{'labelled':<12}{status['labelled_minutes']:,.0f} min")
+    out.print(f"{'jobs':<12}" + ", ".join(f"{n:,} {state}" for state, n in status["jobs"].items()))
+    roles = sorted(worker["role"] for worker in workers)
+    out.print(f"{'workers':<12}" + (", ".join(roles) or "none"))
+    if missing := {"personal", "global", "scheduler"} - set(roles):
+        warn(f"No {' or '.join(sorted(missing))} worker is alive. Start `actiserv worker`.")
+    for job in failures:
+        warn(f"{job['kind']} job {job['id']} failed: {job['error']}")

@@ -1,0 +1,17 @@
+"""Ending a command that runs until it is told to stop."""
+
+import signal
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+
+@contextmanager
+def until_stopped() -> Iterator[None]:
+    """SIGTERM leaves the block as Ctrl-C does, running its clean-up, and neither is an error."""
+    interrupt_on_sigterm()
+    with suppress(KeyboardInterrupt):
+        yield
+
+
+def interrupt_on_sigterm() -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
