@@ -1,8 +1,10 @@
 import base64
 import math
 from datetime import datetime
+from typing import Self
 
-from pydantic import Field
+from fastapi import Response
+from pydantic import AliasChoices, Field
 
 from actiserv import InputError, Recording
 from actiserv._signal.grid import Profile
@@ -30,7 +32,7 @@ class Signal(Body):
     packed: str | None = Field(
         None,
         description="Base64 of, in little-endian: `ASG1`, axes (u8), gravity (u8), two zero "
-        "bytes, n (u32), rate in Hz (f64); n times (f64) if the rate is 0; n rows of samples (f32).",
+        "bytes, n (u32), rate in Hz (f64); n times (f64) if the rate is 0; n rows (f32).",
         examples=[None],
     )
 
@@ -82,6 +84,10 @@ class Receipt(View):
     id: str
     created: bool = Field(description="False if it had been stored before.")
 
+    def sent_with(self, response: Response) -> Self:
+        response.status_code = 201 if self.created else 200
+        return self
+
 
 class ImportReceipt(Receipt):
     wearer: str
@@ -120,7 +126,7 @@ class RecordingView(View):
 
 
 class OwnRecording(RecordingView):
-    id: str = Field(validation_alias="key")
+    id: str = Field(validation_alias=AliasChoices("key", "id"))
 
 
 class AnyRecording(RecordingView):

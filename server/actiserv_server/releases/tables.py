@@ -22,7 +22,9 @@ class Release(Base):
     set_id: Mapped[int] = mapped_column(ForeignKey(ModuleSet.id, ondelete="CASCADE"), index=True)
     mask: Mapped[bytes | None]
     base_id: Mapped[int] = mapped_column(ForeignKey(ModuleSet.id), index=True)
-    """The base of its day, whose wearers' data shaped the mask."""
+    """The base whose wearers' data shaped the mask."""
+    newest_base_id: Mapped[int]
+    """The base at the time of release, which a rollback deliberately does not follow."""
     accuracy: Mapped[float | None]
     """On the blocks of the wearer's data that were held back."""
     reason: Mapped[str]

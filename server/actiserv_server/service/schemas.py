@@ -27,3 +27,7 @@ class Training(Body):
 
 class Queued(View):
     job: int
+
+
+class Health(View):
+    status: str

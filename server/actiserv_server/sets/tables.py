@@ -32,11 +32,13 @@ class ModuleSet(Base):
     )
     base_id: Mapped[int | None] = mapped_column(ForeignKey("module_sets.id"), index=True)
     """The base whose wearers' data also went into making or checking it."""
+    parent_id: Mapped[int | None] = mapped_column(ForeignKey("module_sets.id"), index=True)
+    """The set that a personal one was derived from."""
     recipe: Mapped[str] = mapped_column(default="")
     """A digest of the training settings."""
     created_at: Mapped[datetime] = mapped_column(default=now)
     data: Mapped[bytes | None] = mapped_column(deferred=True)
-    """Gone once a wearer withdrew, or nothing can need it."""
+    """Gone once a wearer whose data made it has withdrawn."""
 
     @property
     def activities(self) -> list[str]:

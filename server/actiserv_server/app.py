@@ -1,0 +1,91 @@
+"""The HTTP application. It expects a migrated database, and runs no jobs."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from importlib.metadata import version
+
+from fastapi import FastAPI
+
+from actiserv_server.activities import routes as activities
+from actiserv_server.audit import routes as audit
+from actiserv_server.feedback import routes as feedback
+from actiserv_server.http.access import Access
+from actiserv_server.http.admin_token import admin_token
+from actiserv_server.http.limits import BodyLimits
+from actiserv_server.http.observation import Observation
+from actiserv_server.http.problems import answer_problems
+from actiserv_server.jobs import routes as jobs
+from actiserv_server.privacy import routes as privacy
+from actiserv_server.recordings import routes as recordings
+from actiserv_server.releases import routes as releases
+from actiserv_server.service import routes as service
+from actiserv_server.service.metrics import Metrics
+from actiserv_server.sets import routes as sets
+from actiserv_server.settings import Settings
+from actiserv_server.storage.engine import make_engine, make_sessions
+from actiserv_server.wearers import routes as wearers
+
+# Routes are tried in order, so the busiest come first.
+ROUTERS = [
+    releases.own,
+    recordings.own,
+    feedback.own,
+    activities.own,
+    wearers.door,
+    wearers.own,
+    privacy.own,
+    service.probes,
+    service.admin,
+    wearers.admin,
+    recordings.admin,
+    releases.admin,
+    feedback.admin,
+    activities.admin,
+    sets.admin,
+    privacy.admin,
+    audit.admin,
+    jobs.router,
+]
+
+_DESCRIPTION = """
+A device **joins** with an invite, uploads labelled **recordings**, and **syncs** to fetch each
+better **release**. Acceleration is in m/s² with Android's sign, and rotation in rad/s.
+
+Routes under `/v1/admin` take the admin token; the rest of `/v1` takes a wearer's. A refusal is
+`{"code", "message"}`, and stores nothing. After a 429, a 5xx or no answer, repeat the request:
+uploads carry ids of your choosing, so nothing is stored twice. JSON bodies may be gzipped.
+"""
+
+
+def create_app(settings: Settings) -> FastAPI:
+    engine = make_engine(settings)
+    sessions = make_sessions(engine, settings)
+
+    @asynccontextmanager
+    async def lifespan(_app: FastAPI) -> AsyncIterator[None]:
+        yield
+        engine.dispose()
+
+    app = FastAPI(
+        title="ActiServ",
+        version=version("actiserv"),
+        description=_DESCRIPTION,
+        lifespan=lifespan,
+        # FastAPI's own pages load their scripts from another host.
+        docs_url=None,
+        redoc_url=None,
+        generate_unique_id_function=lambda route: route.name,
+    )
+    app.state.settings, app.state.engine, app.state.sessions = settings, engine, sessions
+    app.state.admin_token = admin_token(settings)
+    app.state.turns = asyncio.Semaphore(settings.connections)
+    app.state.metrics = Metrics(sessions)
+    for router in ROUTERS:
+        app.include_router(router)
+    answer_problems(app)
+    # The last added meets a request first.
+    app.add_middleware(Access, settings, sessions, app.state.admin_token)
+    app.add_middleware(BodyLimits, settings)
+    app.add_middleware(Observation, app.state.metrics)
+    return app

@@ -1,0 +1,72 @@
+"""Who may call what. It goes by path, so no route can forget it, and comes before any body."""
+
+import secrets
+
+from anyio import to_thread
+from sqlalchemy.orm import Session, sessionmaker
+from starlette.requests import HTTPConnection
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+from actiserv_server.errors import BadTokenError
+from actiserv_server.http.throttle import Throttle
+from actiserv_server.settings import Settings
+from actiserv_server.wearers import tokens
+from actiserv_server.wearers.tables import Wearer
+
+JOIN_PATH = "/v1/join"
+ADMIN_PREFIX = "/v1/admin"
+
+
+def route_path(scope: Scope) -> str:
+    """The path as the router sees it, without the prefix of a proxy."""
+    path: str = scope["path"]
+    root = scope.get("root_path", "")
+    return path.removeprefix(root) if path.startswith(f"{root}/") else path
+
+
+def needs_token(path: str) -> bool:
+    return path.startswith("/v1/") and path != JOIN_PATH
+
+
+def same_token(offered: str, expected: str) -> bool:
+    return secrets.compare_digest(tokens.digest(offered), tokens.digest(expected))
+
+
+class Access:
+    def __init__(
+        self, app: ASGIApp, settings: Settings, sessions: sessionmaker[Session], admin_token: str
+    ) -> None:
+        self.app = app
+        self._sessions = sessions
+        self._admin_token = admin_token
+        self._joins = Throttle(settings.joins_per_minute)
+        self._admins = Throttle(settings.admin_requests_per_minute)
+        self._wearers = Throttle(settings.wearer_requests_per_minute)
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "lifespan":
+            await self._admit(HTTPConnection(scope), route_path(scope))
+        await self.app(scope, receive, send)
+
+    async def _admit(self, request: HTTPConnection, path: str) -> None:
+        if path == JOIN_PATH:
+            self._joins.admit(request.client.host if request.client else "")
+        elif path.startswith(ADMIN_PREFIX):
+            if not same_token(bearer_token(request), self._admin_token):
+                raise BadTokenError("That is not the admin token. Check ACTISERV_ADMIN_TOKEN.")
+            self._admins.admit("admin")
+        elif needs_token(path):
+            wearer = await to_thread.run_sync(self._wearer_with, bearer_token(request))
+            self._wearers.admit(wearer.id)
+            request.state.wearer = wearer
+
+    def _wearer_with(self, token: str) -> Wearer:
+        with self._sessions() as session:
+            return tokens.wearer_with(session, token)
+
+
+def bearer_token(request: HTTPConnection) -> str:
+    scheme, _, token = request.headers.get("authorization", "").partition(" ")
+    if scheme.lower() != "bearer" or not token.strip():
+        raise BadTokenError("This route needs a token. Send 'Authorization: Bearer TOKEN'.")
+    return token.strip()

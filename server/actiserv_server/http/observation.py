@@ -1,0 +1,69 @@
+"""Each request gets an id, a line in the log, a count in the metrics and, always, an answer."""
+
+import logging
+import re
+import secrets
+import time
+from http import HTTPMethod
+
+from starlette.datastructures import Headers, MutableHeaders
+from starlette.requests import ClientDisconnect
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from actiserv_server import logs
+from actiserv_server.http.problems import problem_response
+from actiserv_server.service.metrics import Metrics
+
+logger = logging.getLogger("actiserv_server.requests")
+
+_PROBES = ("/healthz", "/readyz", "/metrics")
+_CLIENT_LEFT = 499
+
+
+class Observation:
+    def __init__(self, app: ASGIApp, metrics: Metrics) -> None:
+        self.app = app
+        self.metrics = metrics
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            await self.app(scope, receive, send)
+            return
+        request_id, started_s, status = _request_id(scope), time.perf_counter(), _CLIENT_LEFT
+        answered = False
+
+        async def sending(message: Message) -> None:
+            nonlocal status, answered
+            if message["type"] == "http.response.start":
+                status, answered = message["status"], True
+                headers = MutableHeaders(scope=message)
+                headers["X-Request-ID"] = request_id
+                headers["X-Content-Type-Options"] = "nosniff"
+            await send(message)
+
+        with logs.context(request_id=request_id):
+            try:
+                await self.app(scope, receive, sending)
+            except ClientDisconnect:
+                pass
+            except Exception as error:
+                if answered:
+                    raise
+                await problem_response(error)(scope, receive, sending)
+            finally:
+                self._note(scope, status, time.perf_counter() - started_s)
+
+    def _note(self, scope: Scope, status: int, elapsed_s: float) -> None:
+        # The route's pattern, never the path or query: callers put tokens in those by mistake.
+        route = getattr(scope.get("route"), "path", "unrouted")
+        method = scope["method"] if scope["method"] in HTTPMethod.__members__ else "OTHER"
+        self.metrics.count_request(method, route, status, elapsed_s)
+        level = logging.DEBUG if route in _PROBES and status < 400 else logging.INFO
+        fields = {"method": method, "route": route, "status": status}
+        logger.log(level, "request", extra={**fields, "ms": round(elapsed_s * 1000, 1)})
+
+
+def _request_id(scope: Scope) -> str:
+    """A proxy's id is kept, so that its log and ours can be joined."""
+    offered = Headers(scope=scope).get("x-request-id", "")
+    return offered if re.fullmatch(r"[0-9a-fA-F-]{8,36}", offered) else secrets.token_hex(8)

@@ -1,0 +1,50 @@
+"""Erasing a wearer. Every table that names one deletes or forgets them by its foreign key."""
+
+import json
+
+from sqlalchemy import Engine, Text, cast, delete, event, select, update
+from sqlalchemy.orm import Session
+
+from actiserv_server.activities.tables import Activity
+from actiserv_server.audit.service import record
+from actiserv_server.audit.tables import AuditEntry
+from actiserv_server.jobs.tables import Job
+from actiserv_server.recordings.tables import StoredRecording
+from actiserv_server.service.training import request_round
+from actiserv_server.sets.retirement import destroy_sets_made_with
+from actiserv_server.storage.locks import lock_community
+from actiserv_server.wearers.service import hold_wearer
+from actiserv_server.wearers.tables import Wearer
+
+
+def erase(session: Session, wearer: Wearer) -> None:
+    lock_community(session)
+    hold_wearer(session, wearer)
+    wearer_id = wearer.id
+    rebuild = destroy_sets_made_with(session, wearer_id)
+    _delete_private_activities(session, wearer_id)
+    session.execute(update(AuditEntry).filter_by(wearer_id=wearer_id).values(details={}))
+    session.execute(delete(Wearer).filter_by(id=wearer_id))
+    # A job that is running finds its row gone, and writes nothing more.
+    session.execute(delete(Job).filter_by(kind="personal", subject=wearer_id))
+    record(session, "erase")
+    if rebuild:
+        request_round(session, at_once=True)
+    engine = session.get_bind().engine
+    if engine.dialect.name == "sqlite":
+        event.listen(session, "after_commit", lambda _: _empty_write_ahead_log(engine), once=True)
+
+
+def _delete_private_activities(session: Session, wearer_id: str) -> None:
+    """A name that they typed and nobody else took up is theirs too."""
+    others = select(StoredRecording.id).where(StoredRecording.wearer_id != wearer_id).limit(1)
+    for name in session.scalars(select(Activity.name).filter_by(added_by=wearer_id)).all():
+        labelled_so = cast(StoredRecording.labels, Text).contains(json.dumps(name), autoescape=True)
+        if session.scalar(others.where(labelled_so)) is None:
+            session.execute(delete(Activity).filter_by(name=name))
+
+
+def _empty_write_ahead_log(engine: Engine) -> None:
+    """It still holds the pages as they were before."""
+    with engine.connect() as connection:
+        connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")

@@ -1,0 +1,131 @@
+from typing import Annotated
+
+from fastapi import Query, Response
+from sqlalchemy import select
+
+from actiserv_server.http.dependencies import ChosenId, CurrentWearer, RowId, Transaction
+from actiserv_server.http.paging import Paging
+from actiserv_server.http.routers import admin_router, wearer_router
+from actiserv_server.http.schemas import KEY, Page
+from actiserv_server.recordings import imports, review, service
+from actiserv_server.recordings.schemas import (
+    AnyRecording,
+    Import,
+    ImportReceipt,
+    Labels,
+    OwnRecording,
+    Receipt,
+    Trim,
+    Upload,
+    WindowView,
+)
+from actiserv_server.recordings.tables import State, StoredRecording, Window
+
+own = wearer_router("recordings")
+admin = admin_router("recordings")
+
+
+@own.put("/recordings/{key}", status_code=201, responses={200: {"model": Receipt}})
+def upload_recording(
+    key: ChosenId, upload: Upload, wearer: CurrentWearer, session: Transaction, response: Response
+) -> Receipt:
+    """Store labelled samples and start personal training. Either answer means that it is safe."""
+    receipt = service.store_recording(
+        session,
+        wearer,
+        key,
+        upload.signal.read(),
+        upload.spans(),
+        visit=upload.visit,
+        add_activities=upload.add_activities,
+    )
+    return receipt.sent_with(response)
+
+
+@own.get("/recordings")
+def list_recordings(wearer: CurrentWearer, page: Paging) -> Page[OwnRecording]:
+    """Newest first, corrections included."""
+    recordings = select(StoredRecording).filter_by(wearer_id=wearer.id)
+    return page(recordings.order_by(StoredRecording.id.desc()), OwnRecording)
+
+
+@own.get("/recordings/{key}")
+def get_recording(key: ChosenId, wearer: CurrentWearer, session: Transaction) -> OwnRecording:
+    return OwnRecording.model_validate(service.own_recording(session, wearer, key))
+
+
+@own.get("/recordings/{key}/windows")
+def list_windows(
+    key: ChosenId, wearer: CurrentWearer, session: Transaction, page: Paging
+) -> Page[WindowView]:
+    """The windows that one label covers. They appear when training has cut them."""
+    windows = select(Window).filter_by(recording_id=service.own_recording(session, wearer, key).id)
+    return page(windows.order_by(Window.start_s), WindowView)
+
+
+@own.delete("/recordings/{key}", status_code=204)
+def discard_recording(key: ChosenId, wearer: CurrentWearer, session: Transaction) -> None:
+    """Delete it, and train again without it."""
+    review.discard(session, service.own_recording(session, wearer, key).id)
+
+
+@admin.post("/imports", status_code=201, responses={200: {"model": ImportReceipt}})
+def import_recording(entry: Import, session: Transaction, response: Response) -> ImportReceipt:
+    """One recording of a study. Its wearer counts as consenting. A second time adds nothing."""
+    receipt = imports.import_recording(
+        session,
+        entry.signal.read(),
+        entry.spans(),
+        study=entry.study,
+        wearer=entry.wearer,
+        name=entry.name,
+        visit=entry.visit,
+    )
+    return receipt.sent_with(response)
+
+
+@admin.get("/recordings")
+def list_all_recordings(
+    page: Paging,
+    state: State | None = None,
+    wearer_id: Annotated[str | None, Query(pattern=KEY)] = None,
+) -> Page[AnyRecording]:
+    """Newest first. Those in the state `suspect` await review."""
+    wanted = {name: value for name, value in [("state", state), ("wearer_id", wearer_id)] if value}
+    recordings = select(StoredRecording).filter_by(**wanted)
+    return page(recordings.order_by(StoredRecording.id.desc()), AnyRecording)
+
+
+@admin.get("/recordings/{recording_id}")
+def get_any_recording(recording_id: RowId, session: Transaction) -> AnyRecording:
+    return AnyRecording.model_validate(service.find_recording(session, recording_id))
+
+
+@admin.put("/recordings/{recording_id}/labels")
+def relabel(recording_id: RowId, labels: Labels, session: Transaction) -> AnyRecording:
+    """Replace the labels, and train again."""
+    return AnyRecording.model_validate(review.relabel(session, recording_id, labels.spans()))
+
+
+@admin.post("/recordings/{recording_id}/trim")
+def trim(recording_id: RowId, keep: Trim, session: Transaction) -> AnyRecording:
+    """Keep only the labels between two times, and train again. The samples stay."""
+    return AnyRecording.model_validate(review.trim(session, recording_id, keep.start_s, keep.end_s))
+
+
+@admin.post("/recordings/{recording_id}/approve")
+def approve(recording_id: RowId, session: Transaction) -> AnyRecording:
+    """A suspect's labels are right: train with it."""
+    return AnyRecording.model_validate(review.approve(session, recording_id))
+
+
+@admin.post("/recordings/{recording_id}/quarantine")
+def quarantine(recording_id: RowId, session: Transaction) -> AnyRecording:
+    """Keep it out of training, and train again."""
+    return AnyRecording.model_validate(review.quarantine(session, recording_id))
+
+
+@admin.post("/recordings/{recording_id}/restore")
+def restore(recording_id: RowId, session: Transaction) -> AnyRecording:
+    """End a quarantine, and train again."""
+    return AnyRecording.model_validate(review.restore(session, recording_id))

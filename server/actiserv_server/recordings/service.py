@@ -1,0 +1,73 @@
+"""A wearer's own recordings."""
+
+from collections.abc import Iterable
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from actiserv import Recording
+from actiserv._signal.recording import Span
+from actiserv_server.activities import service as activities
+from actiserv_server.errors import ConflictError, NotFoundError
+from actiserv_server.recordings.intake import Intake
+from actiserv_server.recordings.schemas import Receipt
+from actiserv_server.recordings.tables import Source, StoredRecording
+from actiserv_server.service.training import request_personal
+from actiserv_server.storage.engine import insert_if_absent
+from actiserv_server.wearers.service import provide_for
+from actiserv_server.wearers.tables import Wearer
+
+
+def store_recording(
+    session: Session,
+    wearer: Wearer,
+    key: str,
+    recording: Recording,
+    spans: Iterable[Span],
+    *,
+    name: str = "",
+    visit: int = 1,
+    add_activities: bool = False,
+    source: Source = "device",
+) -> Receipt:
+    """Store it once, together with the job that will audit it and learn from it."""
+    intake = Intake.check(recording, spans, name=name)
+    if add_activities:
+        activities.add_activities(session, intake.activities, wearer_id=wearer.id)
+    else:
+        activities.require_known(session, intake.activities)
+    columns = {**intake.columns(), "name": name or key, "source": source, "visit": visit}
+    if not insert_if_absent(
+        session, StoredRecording, wearer_id=wearer.id, key=key, state="new", **columns
+    ):
+        stored = own_recording(session, wearer, key)
+        if (stored.sha256, stored.source, stored.visit) != (columns["sha256"], source, visit):
+            raise id_conflict(key)
+        return Receipt(id=key, created=False)
+    follows = source == "device" and not wearer.sensors_stated
+    if switched := follows and wearer.sensors != recording.sensors:
+        wearer.sensors = recording.sensors
+        session.flush()
+    request_personal(session, wearer.id)
+    if switched:
+        provide_for(session, wearer.sensors)
+    return Receipt(id=key, created=True)
+
+
+def own_recording(session: Session, wearer: Wearer, key: str) -> StoredRecording:
+    stored = session.scalar(select(StoredRecording).filter_by(wearer_id=wearer.id, key=key))
+    if stored is None:
+        raise NotFoundError(f"You have no recording {key}.")
+    return stored
+
+
+def find_recording(session: Session, recording_id: int) -> StoredRecording:
+    if (stored := session.get(StoredRecording, recording_id)) is None:
+        raise NotFoundError(f"There is no recording {recording_id}.")
+    return stored
+
+
+def id_conflict(key: str) -> ConflictError:
+    return ConflictError(
+        f"The id {key} is already stored with other content. Use a new id.", code="id_conflict"
+    )

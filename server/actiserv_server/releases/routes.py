@@ -1,0 +1,121 @@
+from typing import Annotated
+
+from fastapi import Path, Response
+from sqlalchemy import select
+
+from actiserv_server.http.dependencies import CurrentWearer, NamedWearer, RowId, Transaction
+from actiserv_server.http.downloads import (
+    UNCHANGED,
+    IfNoneMatch,
+    etag_headers,
+    file_route,
+    model_file,
+    unchanged,
+)
+from actiserv_server.http.paging import Paging
+from actiserv_server.http.routers import admin_router, wearer_router
+from actiserv_server.http.schemas import Page
+from actiserv_server.releases import interventions, service, sync
+from actiserv_server.releases.schemas import OutcomeView, ReleaseView, Rollback, SyncState
+from actiserv_server.releases.tables import Outcome, Release
+from actiserv_server.service.schemas import Queued
+
+own = wearer_router("releases")
+admin = admin_router("releases")
+
+
+@own.get("/sync", response_model=SyncState, responses=UNCHANGED)
+def sync_device(
+    wearer: CurrentWearer,
+    session: Transaction,
+    response: Response,
+    if_none_match: IfNoneMatch = None,
+) -> SyncState | Response:
+    """The signed release that the device should run, and what the wearer should be told."""
+    standing = sync.standing_of(session, wearer)
+    headers = etag_headers(standing.fingerprint())
+    response.headers.update(headers)
+    return unchanged(if_none_match, headers) or standing.signed(session)
+
+
+@own.get("/sets/{sha256}", **file_route())
+def download_set(
+    sha256: Annotated[str, Path(pattern="^[0-9a-f]{64}$")],
+    wearer: CurrentWearer,
+    session: Transaction,
+) -> Response:
+    """A release's set. With the mask appended, if there is one, it is a `.model` file."""
+    return model_file(sync.released_set(session, wearer, sha256), sha256[:12])
+
+
+@own.get("/model", **file_route())
+def download_model(
+    wearer: CurrentWearer, session: Transaction, if_none_match: IfNoneMatch = None
+) -> Response:
+    """The release in force as one `.model` file."""
+    return model_file(service.model_for(session, wearer).to_bytes(), "own", if_none_match)
+
+
+@own.get("/releases")
+def list_releases(wearer: CurrentWearer, page: Paging) -> Page[ReleaseView]:
+    """Newest first."""
+    releases = select(Release).filter_by(wearer_id=wearer.id)
+    return page(releases.order_by(Release.number.desc()), ReleaseView)
+
+
+@own.get("/releases/{number}/model", **file_route())
+def download_release(number: RowId, wearer: CurrentWearer, session: Transaction) -> Response:
+    model = service.model_of(service.find_release(session, wearer, number))
+    return model_file(model.to_bytes(), f"release-{number}")
+
+
+@own.get("/outcomes")
+def list_outcomes(wearer: CurrentWearer, page: Paging) -> Page[OutcomeView]:
+    """Each stage that was trained, whether released or held back, newest first."""
+    outcomes = select(Outcome).filter_by(wearer_id=wearer.id)
+    return page(outcomes.order_by(Outcome.id.desc()), OutcomeView)
+
+
+@admin.get("/wearers/{wearer_id}/releases")
+def list_wearer_releases(wearer: NamedWearer, page: Paging) -> Page[ReleaseView]:
+    return list_releases(wearer, page)
+
+
+@admin.get("/wearers/{wearer_id}/outcomes")
+def list_wearer_outcomes(wearer: NamedWearer, page: Paging) -> Page[OutcomeView]:
+    return list_outcomes(wearer, page)
+
+
+@admin.get("/wearers/{wearer_id}/model", **file_route())
+def download_wearer_model(wearer: NamedWearer, session: Transaction) -> Response:
+    return model_file(service.model_for(session, wearer).to_bytes(), wearer.id)
+
+
+@admin.get("/wearers/{wearer_id}/releases/{number}/model", **file_route())
+def download_wearer_release(number: RowId, wearer: NamedWearer, session: Transaction) -> Response:
+    return download_release(number, wearer, session)
+
+
+@admin.post("/wearers/{wearer_id}/rollback", status_code=201)
+def roll_back(rollback: Rollback, wearer: NamedWearer, session: Transaction) -> ReleaseView:
+    """Give out an earlier release again, under a new number."""
+    release = interventions.roll_back(session, wearer, rollback.number, pin=rollback.pin)
+    return ReleaseView.model_validate(release)
+
+
+@admin.put("/wearers/{wearer_id}/pin")
+def pin(wearer: NamedWearer, session: Transaction) -> ReleaseView:
+    """Keep the release in force. Stages are still trained and recorded, but not released."""
+    return ReleaseView.model_validate(interventions.pin(session, wearer))
+
+
+@admin.delete("/wearers/{wearer_id}/pin", status_code=204)
+def unpin(wearer: NamedWearer, session: Transaction) -> None:
+    """Let training replace the release again, starting now."""
+    interventions.unpin(session, wearer)
+
+
+@admin.post("/wearers/{wearer_id}/train", status_code=202)
+def train_wearer(wearer: NamedWearer, session: Transaction) -> Queued:
+    """Audit and personalise now, also for an imported wearer."""
+    return Queued(job=interventions.train_now(session, wearer))

@@ -1,0 +1,99 @@
+"""Everything that a device needs to know, in one answer."""
+
+import hashlib
+from base64 import b64encode
+from dataclasses import dataclass
+from datetime import timedelta
+
+from sqlalchemy import bindparam, select
+from sqlalchemy.orm import Session
+
+from actiserv._wire.statement import release_statement
+from actiserv_server.errors import NotFoundError
+from actiserv_server.recordings.tables import StoredRecording
+from actiserv_server.releases.schemas import SignedRelease, Suspect, SyncState
+from actiserv_server.releases.service import release_in_force
+from actiserv_server.releases.tables import Release
+from actiserv_server.service.signing import sign
+from actiserv_server.service.training import personal_is_pending
+from actiserv_server.sets.population import bytes_of
+from actiserv_server.sets.tables import ModuleSet
+from actiserv_server.storage.base import now
+from actiserv_server.wearers.tables import Wearer
+
+# Noting every visit would make each sync a write.
+_SEEN_WITHIN = timedelta(hours=1)
+_SUSPECTS = (
+    select(StoredRecording.key, StoredRecording.suspicions)
+    .filter_by(wearer_id=bindparam("wearer"), state="suspect")
+    .order_by(StoredRecording.id)
+)
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Enough to tell whether anything changed, without signing."""
+
+    release: Release | None
+    training: bool
+    suspects: list[Suspect]
+    notice: str | None
+
+    def fingerprint(self) -> bytes:
+        release = self.release and (self.release.wearer_id, self.release.number)
+        return repr((release, self.training, self.suspects, self.notice)).encode()
+
+    def signed(self, session: Session) -> SyncState:
+        release = self.release and _signed(session, self.release)
+        return SyncState(
+            release=release, training=self.training, suspects=self.suspects, notice=self.notice
+        )
+
+
+def standing_of(session: Session, wearer: Wearer) -> Standing:
+    # Asked first: a job that ends in between must not seem to have ended without its release.
+    training = personal_is_pending(session, wearer.id)
+    trained_at = wearer.trained_at
+    release = release_in_force(session, wearer)
+    suspects = [
+        Suspect(recording=key, activity=suspicion["activity"], looks_like=suspicion["looks_like"])
+        for key, suspicions in session.connection().execute(_SUSPECTS, {"wearer": wearer.id})
+        for suspicion in suspicions
+    ]
+    if wearer.seen_at is None or now() - wearer.seen_at > _SEEN_WITHIN:
+        wearer.seen_at = now()
+    training = training or release is None or wearer.trained_at != trained_at
+    return Standing(release, training, suspects, wearer.notice)
+
+
+def released_set(session: Session, wearer: Wearer, sha256: str) -> bytes:
+    """A set can be fetched only by a wearer to whom it was released."""
+    released = select(ModuleSet).join(Release, Release.set_id == ModuleSet.id)
+    released = released.where(Release.wearer_id == wearer.id, ~Release.withdrawn)
+    if (found := session.scalar(released.where(ModuleSet.sha256 == sha256).limit(1))) is None:
+        raise NotFoundError("No release of yours has that set. Sync again.")
+    return bytes_of(found)
+
+
+def _signed(session: Session, release: Release) -> SignedRelease:
+    module_set, mask = release.module_set, release.mask
+    mask_sha256 = hashlib.sha256(mask).hexdigest() if mask else None
+    statement = release_statement(
+        wearer=release.wearer_id,
+        number=release.number,
+        stage=release.stage,
+        sensors=module_set.sensors,
+        set_sha256=module_set.sha256,
+        mask_sha256=mask_sha256,
+    )
+    return SignedRelease(
+        wearer=release.wearer_id,
+        number=release.number,
+        stage=release.stage,
+        sensors=module_set.sensors,
+        set_sha256=module_set.sha256,
+        set_bytes=module_set.size_bytes,
+        mask_sha256=mask_sha256,
+        mask=b64encode(mask).decode() if mask else None,
+        signature=sign(session, statement),
+    )

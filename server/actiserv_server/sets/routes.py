@@ -1,0 +1,38 @@
+from fastapi import Response
+from sqlalchemy import select
+
+from actiserv_server.http.dependencies import RowId, Transaction
+from actiserv_server.http.downloads import file_route, model_file
+from actiserv_server.http.paging import Paging
+from actiserv_server.http.routers import admin_router
+from actiserv_server.http.schemas import Page
+from actiserv_server.sets import population, retirement
+from actiserv_server.sets.schemas import SetDetail, SetView
+from actiserv_server.sets.tables import Kind, ModuleSet, State
+
+admin = admin_router("sets")
+
+
+@admin.get("/sets")
+def list_sets(page: Paging, state: State = "active", kind: Kind | None = None) -> Page[SetView]:
+    """Newest first. Personal sets are listed only when asked for by kind."""
+    of_kind = ModuleSet.kind == kind if kind else ModuleSet.kind != "personal"
+    sets = select(ModuleSet).where(ModuleSet.state == state, of_kind)
+    return page(sets.order_by(ModuleSet.id.desc()), SetView)
+
+
+@admin.get("/sets/{set_id}")
+def get_set(set_id: RowId, session: Transaction) -> SetDetail:
+    view = SetView.model_validate(population.find_set(session, set_id))
+    return SetDetail(wearers=sorted(population.wearers_of(session, set_id)), **dict(view))
+
+
+@admin.get("/sets/{set_id}/model", **file_route())
+def download_any_set(set_id: RowId, session: Transaction) -> Response:
+    return model_file(population.bytes_of(population.find_set(session, set_id)), f"set-{set_id}")
+
+
+@admin.post("/sets/{set_id}/retire")
+def retire_set(set_id: RowId, session: Transaction) -> SetView:
+    """Its holders get a new release and are trained again, and a round fills its place."""
+    return SetView.model_validate(retirement.retire_set(session, set_id))

@@ -1,0 +1,69 @@
+"""Checking a wearer's labels against the community, before anyone learns from them."""
+
+from collections import defaultdict
+
+from sqlalchemy import select
+
+from actiserv import Model
+from actiserv_server.jobs.claims import Claim
+from actiserv_server.recordings.review import start_over
+from actiserv_server.recordings.tables import StoredRecording, Suspicion
+from actiserv_server.service.training import request_round
+from actiserv_server.sets.population import base_of, bytes_of
+from actiserv_server.storage.locks import lock_wearer
+from actiserv_workers.learning.audit import audit
+from actiserv_workers.learning.examples import FEATURE_VERSION
+from actiserv_workers.sampling import load_examples
+
+# A correction is by its nature a window that the model takes for something else.
+_IS_AUDITED = StoredRecording.state.in_(("new", "accepted", "suspect")) & (
+    StoredRecording.source != "correction"
+)
+
+
+def audit_wearer(claim: Claim, wearer_id: str) -> None:
+    """Accept recordings or set them aside. No audit clears a suspect, so none flips for ever."""
+    unsettled = select(StoredRecording).where(
+        StoredRecording.wearer_id == wearer_id,
+        StoredRecording.state.in_(("new", "accepted")),
+        StoredRecording.feature_version == FEATURE_VERSION,
+    )
+    with claim.read() as session:
+        judged = {stored.id: stored.labels for stored in session.scalars(unsettled)}
+    suspicions = _suspicions(claim, wearer_id)
+    with claim.write() as session:
+        if (wearer := lock_wearer(session, wearer_id)) is None:
+            return
+        changes = set()
+        for stored in session.scalars(unsettled).all():
+            if judged.get(stored.id) == stored.labels:
+                before, stored.suspicions = stored.state, suspicions[stored.id]
+                stored.state = "suspect" if stored.suspicions else "accepted"
+                changes.add((before, stored.state))
+        if ("accepted", "suspect") in changes:
+            start_over(session, wearer)
+        if changes & {("new", "accepted"), ("accepted", "suspect")}:
+            wearer.data_revision += 1
+            session.flush()
+            if wearer.consent:
+                request_round(session)
+
+
+def _suspicions(claim: Claim, wearer_id: str) -> dict[int, list[Suspicion]]:
+    found: dict[int, list[Suspicion]] = defaultdict(list)
+    profiles = select(StoredRecording.sensors).filter_by(wearer_id=wearer_id).where(_IS_AUDITED)
+    with claim.read() as session:
+        for sensors in session.scalars(profiles.distinct()).all():
+            which = _IS_AUDITED & (StoredRecording.sensors == sensors)
+            budget = claim.settings.personal_windows
+            own = load_examples(session, [wearer_id], which, sensors, budget)
+            base = Model.from_bytes(bytes_of(base_of(session, sensors)))
+            for suspect in audit(own, base) if len(own) else ():
+                found[int(suspect.recording)].append(
+                    Suspicion(
+                        activity=str(suspect.activity),
+                        looks_like=str(suspect.looks_like),
+                        share=round(float(suspect.share), 3),
+                    )
+                )
+    return found

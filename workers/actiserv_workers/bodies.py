@@ -1,0 +1,13 @@
+"""What each kind of job does. A body may run twice, and its subject may be gone."""
+
+from collections.abc import Callable
+from typing import Any
+
+from actiserv_server.jobs.claims import Claim
+from actiserv_workers.global_trainer import run_round
+from actiserv_workers.personal_trainer import train_wearer
+
+BODIES: dict[str, Callable[[Claim], dict[str, Any] | None]] = {
+    "global": run_round,
+    "personal": train_wearer,
+}

@@ -1,0 +1,210 @@
+"""The Global Trainer: keeps each sensor profile's population in step with the community's data."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from sqlalchemy import func, select, update
+from sqlalchemy.orm import Session
+
+from actiserv import InputError, Model
+from actiserv._signal.grid import PROFILES, Profile
+from actiserv_server.jobs.claims import Claim
+from actiserv_server.recordings.tables import StoredRecording
+from actiserv_server.releases.service import release_in_force, stranded_wearers
+from actiserv_server.service.training import request_round
+from actiserv_server.sets.population import add_set, base_of, population_of, wearers_of
+from actiserv_server.sets.retirement import forget_old_sets
+from actiserv_server.sets.tables import ModuleSet
+from actiserv_server.storage.locks import lock_community
+from actiserv_server.wearers.tables import Wearer
+from actiserv_workers.learning.examples import Examples
+from actiserv_workers.learning.population import Candidate, fittest, plan_subsets, train_candidate
+from actiserv_workers.learning.settings import Settings
+from actiserv_workers.recipe import learning_settings, recipe_of
+from actiserv_workers.sampling import IS_USABLE, choose_members, load_community
+from actiserv_workers.stored_sets import load_population
+from actiserv_workers.windows import cut_pending
+
+# A few devices that know only some of its activities would be a poor trade for the starter.
+_ENOUGH_TO_REPLACE_STARTER = 5
+
+
+class _OvertakenError(Exception):
+    """A wearer withdrew, or the base was retired, while the round was training."""
+
+
+def run_round(claim: Claim) -> dict[str, Any]:
+    """Returns, for each profile, what was trained or what is missing."""
+    with claim.read() as session:
+        settings = learning_settings(session)
+        # Revisions are read before windows, so a change in between leaves the sets marked stale.
+        members = {p: choose_members(session, p, claim.settings.round_wearers) for p in PROFILES}
+        in_use = set(session.scalars(select(Wearer.sensors).filter_by(has_device=True).distinct()))
+    cut_pending(claim, StoredRecording.source == "import")
+    cut_pending(claim, IS_USABLE)
+    richest = next((sensors for sensors in PROFILES if members[sensors]), PROFILES[0])
+    wanted = in_use | {richest}
+    report = {}
+    try:
+        for sensors in sorted(PROFILES, key=lambda sensors: sensors not in wanted):
+            part = _Round(claim, sensors, members[sensors], settings)
+            report[sensors] = part.run(whole_population=sensors in wanted)
+    except _OvertakenError:
+        with claim.write() as session:
+            request_round(session, at_once=True)
+        return {"overtaken": True}
+    with claim.write() as session:
+        lock_community(session)
+        forget_old_sets(session)
+        for wearer in stranded_wearers(session):
+            release_in_force(session, wearer)
+    return report
+
+
+@dataclass
+class _Round:
+    claim: Claim
+    sensors: Profile
+    members: Mapping[str, int]
+    settings: Settings
+
+    def run(self, *, whole_population: bool) -> dict[str, Any]:
+        try:
+            base_id = self._current_base() or self._train_base()
+        except InputError as error:
+            with self.claim.write() as session:
+                lock_community(session)
+                _leave_population(session, population_of(session, self.sensors))
+            return {"missing": str(error)}
+        tried = self._try_subsets(base_id) if whole_population else 0
+        return {"base": base_id, "wearers": len(self.members), "subsets_tried": tried}
+
+    @cached_property
+    def _community(self) -> Examples:
+        with self.claim.read() as session:
+            budget = self.claim.settings.round_windows
+            return load_community(session, list(self.members), self.sensors, budget)
+
+    @cached_property
+    def _rng(self) -> np.random.Generator:
+        """Seeded by history: a repeated job repeats its sets, and a later round makes others."""
+        with self.claim.read() as session:
+            earlier = select(func.count(ModuleSet.id)).filter_by(sensors=self.sensors)
+            return np.random.default_rng(session.scalars(earlier).one())
+
+    def _current_base(self) -> int | None:
+        for member in load_population(self.claim, self.sensors):
+            with self.claim.read() as session:
+                if member.kind == "base" and self._made_of(session, member) == set(self.members):
+                    return member.id
+        return None
+
+    def _train_base(self) -> int:
+        self._require_enough()
+        base = train_candidate(self._community, self._wearers(), self.settings, self._rng)
+        with self.claim.write() as session:
+            lock_community(session)
+            consenting = select(Wearer.id).where(Wearer.id.in_(self.members), Wearer.consent)
+            if set(session.scalars(consenting)) != set(self.members):
+                raise _OvertakenError
+            population = population_of(session, self.sensors)
+            _leave_population(session, [m for m in population if not self._made_of(session, m)])
+            return add_set(
+                session,
+                base.model,
+                "base",
+                self.members,
+                score=base.score,
+                recipe=recipe_of(self.settings),
+            ).id
+
+    def _try_subsets(self, base_id: int) -> int:
+        """Train untried subsets of the wearers, and keep the fittest of them and the old."""
+        everyone, tried = self._wearers(), self._tried()
+        plan = plan_subsets(sorted(everyone), tried, self._rng)
+        untried = [wearers for wearers in plan if wearers not in {everyone, *tried}]
+        fresh = [found for wearers in untried if (found := self._train_subset(wearers))]
+        old = self._old_candidates()
+        survivors = fittest([*old.values(), *fresh], len(everyone)) if old else []
+        kept = {candidate.wearers for candidate in survivors}
+        with self.claim.write() as session:
+            lock_community(session)
+            if base_of(session, self.sensors).id != base_id:
+                raise _OvertakenError
+            _leave_population(
+                session, [m for m in old if m.kind == "subset" and old[m].wearers not in kept]
+            )
+            for candidate in fresh:
+                self._add_subset(session, candidate, base_id, kept=candidate.wearers in kept)
+        return len(untried)
+
+    def _train_subset(self, wearers: frozenset[str]) -> Candidate | None:
+        try:
+            return train_candidate(self._community, wearers, self.settings, self._rng)
+        except InputError:
+            return None
+
+    def _add_subset(self, session: Session, found: Candidate, base_id: int, *, kept: bool) -> None:
+        add_set(
+            session,
+            found.model,
+            "subset",
+            {wearer_id: self.members[wearer_id] for wearer_id in found.wearers},
+            state="active" if kept else "replaced",
+            score=found.score,
+            base_id=base_id,
+            recipe=recipe_of(self.settings),
+        )
+
+    def _old_candidates(self) -> dict[ModuleSet, Candidate]:
+        models = load_population(self.claim, self.sensors)
+        with self.claim.read() as session:
+            return {
+                member: Candidate(
+                    model,
+                    self._wearers() if member.kind == "base" else self._made_of(session, member),
+                    member.score or 0.0,
+                )
+                for member, model in models.items()
+            }
+
+    def _tried(self) -> set[frozenset[str]]:
+        subsets = select(ModuleSet).filter_by(sensors=self.sensors, kind="subset")
+        with self.claim.read() as session:
+            surviving = session.scalars(subsets.where(ModuleSet.data.is_not(None))).all()
+            return {self._made_of(session, member) for member in surviving} - {frozenset()}
+
+    def _made_of(self, session: Session, member: ModuleSet) -> frozenset[str]:
+        """A set's wearers, or nobody if its data or the settings have changed since."""
+        wearers = wearers_of(session, member.id)
+        fresh = (
+            member.recipe == recipe_of(self.settings) and wearers.items() <= self.members.items()
+        )
+        return frozenset(wearers if fresh else ())
+
+    def _wearers(self) -> frozenset[str]:
+        return frozenset(map(str, np.unique(self._community.wearer)))
+
+    def _require_enough(self) -> None:
+        count = len(self._wearers())
+        if count < 2:
+            raise InputError(
+                f"Consenting wearers with {self.sensors} data: {count}. A community set needs 2 or "
+                "more, so the starter model serves. Import a study, or invite wearers."
+            )
+        lacking = set(Model.starter(self.sensors).activities) - set(self._community.activity)
+        imported = select(Wearer.id).where(Wearer.id.in_(self.members), Wearer.study.is_not(None))
+        with self.claim.read() as session:
+            if lacking and count < _ENOUGH_TO_REPLACE_STARTER and not session.scalar(imported):
+                raise InputError(
+                    f"The starter model serves until {_ENOUGH_TO_REPLACE_STARTER} wearers consent, "
+                    f"a study is imported, or someone records {', '.join(sorted(lacking))}."
+                )
+
+
+def _leave_population(session: Session, members: list[ModuleSet]) -> None:
+    leaving = update(ModuleSet).where(ModuleSet.id.in_([member.id for member in members]))
+    session.execute(leaving.filter_by(state="active").values(state="replaced"))

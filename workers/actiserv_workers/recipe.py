@@ -1,0 +1,28 @@
+"""The operators' choices, in the form that learning takes."""
+
+import hashlib
+import json
+
+from sqlalchemy.orm import Session
+
+from actiserv_server.activities.service import all_activities, all_transitions
+from actiserv_server.service.service import training_settings
+from actiserv_workers.learning.examples import FEATURE_VERSION
+from actiserv_workers.learning.settings import Settings
+
+
+def learning_settings(session: Session) -> Settings:
+    training = training_settings(session)
+    return Settings(
+        family=training.family,
+        contexts={row.name: row.context for row in all_activities(session) if row.context},
+        transitions={(row.source, row.target): row.weight for row in all_transitions(session)},
+        max_features=training.max_features,
+    )
+
+
+def recipe_of(settings: Settings) -> str:
+    """A digest that changes whenever sets must be rebuilt although their data has not changed."""
+    choices = sorted(settings.contexts.items()), sorted(settings.transitions.items())
+    text = json.dumps([FEATURE_VERSION, settings.family, settings.max_features, *choices])
+    return hashlib.sha256(text.encode()).hexdigest()[:16]
