@@ -5,6 +5,7 @@ from typing import Literal, TypeAlias, get_args
 import numpy as np
 
 from actiserv._arrays import Counts, Floats
+from actiserv._errors import InputError
 
 RATE_HZ = 50
 WINDOW = 128
@@ -22,6 +23,16 @@ _SCALE = np.array([COUNTS_PER_MS2] * 3 + [COUNTS_PER_RAD_S] * 3, dtype=np.float6
 
 Profile: TypeAlias = Literal["accel+gyro", "accel", "linear"]
 PROFILES: tuple[Profile, ...] = get_args(Profile)
+
+
+def profile_named(name: str) -> Profile:
+    for profile in PROFILES:
+        if name == profile:
+            return profile
+    raise InputError(
+        f"There is no sensor profile called {name!r}. Choose from {', '.join(PROFILES)}.",
+        code="unknown_sensors",
+    )
 
 
 def axes_of(sensors: Profile) -> int:

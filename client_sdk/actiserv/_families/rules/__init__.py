@@ -1,0 +1,1 @@
+"""The default family: a queue of small modules over signal features, all in integers."""

@@ -1,0 +1,78 @@
+"""A module set of the default family, and how it is stored."""
+
+from dataclasses import dataclass
+from typing import ClassVar, Self
+
+import numpy as np
+
+from actiserv._arrays import Bools, Ints
+from actiserv._families.rules.features import feature_count, free_level_count
+from actiserv._families.rules.module import MOST_DIMENSIONS, Module
+from actiserv._families.rules.novelty import Novelty
+from actiserv._families.rules.queue import Queue
+from actiserv._families.rules.scaling import Scaling
+from actiserv._model.binary import Reader, Writer, damaged
+from actiserv._model.classifier import Classifier
+from actiserv._model.header import Header
+from actiserv._signal.grid import Profile
+
+MOST_MODULES = 8
+
+
+@dataclass(frozen=True, eq=False)
+class RulesClassifier(Classifier):
+    """`module_of` gives each activity's module.
+
+    `prototypes` (activities, features) holds each activity's mean standardised features. Devices
+    do not use them: they let a set be trained further when the data that made it is not at hand.
+    """
+
+    family: ClassVar[str] = "rules"
+
+    sensors: Profile
+    scaling: Scaling
+    module_of: Ints
+    modules: tuple[Module, ...]
+    novelty: Novelty
+    prototypes: Ints
+
+    @property
+    def mask_shape(self) -> tuple[int, int]:
+        return len(self.module_of) + len(self.modules), len(self.modules[0].projection)
+
+    def split_mask(self, mask: Bools) -> list[Bools]:
+        """The rows of a mask (..., rules, dimensions), module by module."""
+        ends = np.cumsum([len(module.rules) for module in self.modules])
+        return np.split(mask, ends[:-1], axis=-2)
+
+    def start(self, mask: Bools | None) -> Queue:
+        masks = [None] * len(self.modules) if mask is None else self.split_mask(mask)
+        return Queue(self, [m.weights(bits) for m, bits in zip(self.modules, masks, strict=True)])
+
+    def write(self, out: Writer) -> None:
+        out.put("u1", [len(self.modules), self.mask_shape[1]])
+        out.put("u1", self.module_of)
+        self.scaling.write(out)
+        for module in self.modules:
+            module.write(out)
+        self.novelty.write(out)
+        out.put("i1", self.prototypes)
+
+    @classmethod
+    def read(cls, source: Reader, header: Header) -> Self:
+        activities, features = len(header.activities), feature_count(header.sensors)
+        count = source.number("u1", within=(1, MOST_MODULES))
+        dimensions = source.number("u1", within=(1, MOST_DIMENSIONS))
+        module_of = source.array("u1", activities, within=(0, count - 1))
+        sizes = np.bincount(module_of, minlength=count)
+        if not sizes.all():
+            raise damaged("a module has no activity")
+        scaling = Scaling.read(source, features)
+        modules = tuple(
+            Module.read(source, answers=size + 1, dimensions=dimensions, most_features=features)
+            for size in sizes.tolist()
+        )
+        free = free_level_count(header.sensors)
+        novelty = Novelty.read(source, activities=activities, features=free)
+        prototypes = source.array("i1", activities, features)
+        return cls(header.sensors, scaling, module_of, modules, novelty, prototypes)

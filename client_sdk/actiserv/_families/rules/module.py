@@ -1,0 +1,67 @@
+"""One module: it tells the activities of its context apart, or says "not mine"."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from actiserv._arrays import Bools, Floats, Ints
+from actiserv._model.binary import Reader, Writer
+from actiserv._model.fixed import dot
+
+MOST_DIMENSIONS = 128
+LARGEST_TERM = 4095  # of a dimension and of a weight: 128 of their products fit int32
+LARGEST_OFFSET = 1 << 24
+
+
+@dataclass(frozen=True, eq=False)
+class Module:
+    """A rectified projection of the features, and a linear rule over it for each answer.
+
+    `projection` is (dimensions, features) and reads the first features. `rules` is
+    (activities + 1, dimensions), and its last row is the complement class.
+    """
+
+    projection: Ints
+    offsets: Ints
+    rules: Ints
+    biases: Ints
+
+    @property
+    def feature_count(self) -> int:
+        return int(self.projection.shape[1])
+
+    def project(self, standard: Ints) -> Ints:
+        """Standardised features (n, ≥ feature_count), ±127, as dimensions in [0, 4095]."""
+        sums = dot(standard[:, : self.feature_count], self._projection)  # ±2**23
+        return ((sums + self.offsets) >> 8).clip(0, LARGEST_TERM)
+
+    def weights(self, mask: Bools | None) -> Floats:
+        """The rules as (dimensions, answers). A cleared bit drops its term."""
+        return (self.rules if mask is None else self.rules * mask).T.astype(np.float64)
+
+    def score(self, standard: Ints, weights: Floats) -> Ints:
+        """Q8 scores (n, answers), within ±2**24."""
+        return (dot(self.project(standard), weights) >> 8) + self.biases
+
+    @cached_property
+    def _projection(self) -> Floats:
+        return self.projection.T.astype(np.float32)
+
+    def write(self, out: Writer) -> None:
+        out.put("u2", self.feature_count)
+        out.put("i1", self.projection)
+        out.put("i4", self.offsets)
+        out.put("i2", self.rules)
+        out.put("i2", self.biases)
+
+    @classmethod
+    def read(cls, source: Reader, *, answers: int, dimensions: int, most_features: int) -> Self:
+        features = source.number("u2", within=(1, most_features))
+        return cls(
+            projection=source.array("i1", dimensions, features),
+            offsets=source.array("i4", dimensions, within=(-LARGEST_OFFSET, LARGEST_OFFSET)),
+            rules=source.array("i2", answers, dimensions, within=(-LARGEST_TERM, LARGEST_TERM)),
+            biases=source.array("i2", answers),
+        )

@@ -1,0 +1,72 @@
+"""The dynamic queue: the module that answered last is asked first."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from actiserv._arrays import Counts, Floats, Ints
+from actiserv._families.rules.features import Features, level_count
+from actiserv._model.classifier import Evidence
+from actiserv._model.fixed import BIT, exp2, log2
+
+if TYPE_CHECKING:
+    from actiserv._families.rules.classifier import RulesClassifier
+
+# A module keeps a window when its own activities are 2**5 times as likely as its complement.
+SURE = 5 * BIT
+
+
+class Queue:
+    """Scores the windows of one stretch. Modules that are not asked cost nothing."""
+
+    def __init__(self, classifier: "RulesClassifier", weights: list[Floats]) -> None:
+        self._set = classifier
+        self._weights = weights
+        self._members = [np.flatnonzero(classifier.module_of == m) for m in range(len(weights))]
+        self._even_odds = -log2(np.bincount(classifier.module_of))[classifier.module_of]
+        # "Not mine" is shared among all the other modules.
+        self._complement_spread = int(log2(np.array(max(len(weights) - 1, 1))))
+        self._order = list(range(len(weights)))
+        self.sure = SURE
+        self.questions = 0
+
+    def __call__(self, windows: Counts) -> Evidence:
+        features = Features(windows, self._set.sensors)
+        opinions: dict[int, tuple[Ints, Ints]] = {}
+        scores = np.empty((len(windows), len(self._even_odds)), np.int64)
+        for row in range(len(windows)):
+            within, doubts = self._even_odds.copy(), {}
+            for module in self._order:
+                if module not in opinions:
+                    opinions[module] = self._ask(module, features)
+                shares, doubt = opinions[module]
+                within[self._members[module]], doubts[module] = shares[row], int(doubt[row])
+                if doubts[module] <= -self.sure:
+                    break
+            self.questions += len(doubts)
+            scores[row] = within + self._context_scores(doubts).take(self._set.module_of)
+            best = int(self._set.module_of[scores[row].argmax()])
+            self._order.remove(best)
+            self._order.insert(0, best)
+        return Evidence(scores, self._set.novelty.flags(features.levels))
+
+    def _ask(self, index: int, features: Features) -> tuple[Ints, Ints]:
+        module, values = self._set.modules[index], features.levels
+        if module.feature_count > level_count(self._set.sensors):
+            values = np.concatenate([values, features.shapes], axis=1)
+        return opinion(module.score(self._set.scaling(values), self._weights[index]))
+
+    def _context_scores(self, doubts: dict[int, int]) -> Ints:
+        """Each module that was asked votes on the context, and their votes are averaged."""
+        totals = [0] * len(self._order)
+        for asked, doubt in doubts.items():
+            totals[asked] -= doubt - self._complement_spread
+        return np.array(totals) // len(doubts)
+
+
+def opinion(scores: Ints) -> tuple[Ints, Ints]:
+    """A module's scores as log shares within its context, and the log odds of "not mine"."""
+    own = scores[..., :-1]
+    best = own.max(axis=-1, keepdims=True)
+    total = best + log2(exp2(own - best).sum(axis=-1, keepdims=True)) - 15 * BIT
+    return own - total, scores[..., -1] - total[..., 0]

@@ -1,0 +1,57 @@
+"""From windows to decisions, in integers: the path that the C runtime repeats."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from actiserv._arrays import Bools, Counts, Ints
+from actiserv._errors import InputError
+from actiserv._model.model import Model
+from actiserv._model.recurrence import Recurrence, reliability
+from actiserv._signal.grid import Profile, axes_of
+
+
+class Decisions(NamedTuple):
+    """One row a window. Activities are indices; `belief` and `reliability` are Q15."""
+
+    scores: Ints
+    window: Ints
+    live: Ints
+    belief: Ints
+    reliability: Ints
+    unknown: Bools
+
+
+class Decider:
+    """Decides the windows of one stretch, in order."""
+
+    def __init__(self, model: Model) -> None:
+        self._header = model.header
+        self._score = model.classifier.start(model.mask_bits)
+        self._recurrence = Recurrence(model.header)
+
+    def __call__(self, counts: Counts) -> Decisions:
+        scores, unknown = self._score(counts[:, :, : axes_of(self._header.sensors)])
+        live, belief = self._recurrence.follow(scores)
+        chance = reliability(self._header, belief)
+        return Decisions(scores, scores.argmax(axis=1), live, belief, chance, unknown)
+
+
+def joined(parts: list[Decisions]) -> Decisions:
+    return Decisions(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+
+
+def require_readable(model: Model, sensors: Profile) -> None:
+    """Refuse data that lacks what the model reads, or has gravity where it expects none."""
+    if model.sensors == sensors or (model.sensors, sensors) == ("accel", "accel+gyro"):
+        return
+    has = {
+        "accel+gyro": "acceleration with gravity, and rotation",
+        "accel": "acceleration with gravity, and no rotation",
+        "linear": "acceleration without gravity",
+    }
+    raise InputError(
+        f"The model reads {has[model.sensors]}, but the data is {has[sensors]}. "
+        f"Use a model for the sensor profile {sensors}.",
+        code="wrong_sensors",
+    )

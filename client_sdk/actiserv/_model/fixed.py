@@ -1,0 +1,53 @@
+"""Fixed-point functions that every runtime computes to the same bits.
+
+"Qn" means scaled by 2**n. Right shifts round down, also below zero.
+"""
+
+import numpy as np
+
+from actiserv._arrays import Floats, Ints
+
+BIT = 256  # one bit of evidence, in Q8
+ONE = 1 << 15  # a probability of one, in Q15
+
+_POWERS = 1 << np.arange(1, 48)
+
+
+def log2(values: Ints) -> Ints:
+    """The logarithm in Q8 of values in [1, 2**47), within 0.012."""
+    whole = _POWERS.searchsorted(values, side="right")
+    fraction = ((values.astype(np.int64, copy=False) << 15) >> whole) - ONE
+    bow = (fraction * (ONE - fraction) >> 15) * 89 >> 8
+    result: Ints = (whole << 8) + ((fraction + bow) >> 7)
+    return result
+
+
+def _halvings(bits: Ints) -> Ints:
+    fraction = -bits & 255
+    mantissa = ONE + (fraction << 7) - (fraction * (256 - fraction) * 44 >> 8)
+    result: Ints = mantissa >> -(-bits >> 8)
+    return result
+
+
+_HALVINGS = _halvings(np.arange(16 * BIT + 1))
+
+
+def exp2(bits: Ints) -> Ints:
+    """2**bits in Q15 for Q8 bits of zero or less, within 0.4% and one unit."""
+    return _HALVINGS.take(-bits, mode="clip")
+
+
+def isqrt(values: Ints) -> Ints:
+    """The square root, rounded down. IEEE 754 makes this exact for values below 2**52."""
+    roots: Ints = np.sqrt(values).astype(values.dtype)
+    return roots
+
+
+def dot(left: Ints | Floats, right: Floats) -> Ints:
+    """A matrix product of whole numbers, as int64.
+
+    numpy is quick only at floating-point products. They hold whole numbers exactly, in any order
+    of summation, while sums stay below 2**24 if `right` is float32 and 2**53 if it is float64.
+    """
+    product: Ints = (left.astype(right.dtype, copy=False) @ right).astype(np.int64)
+    return product

@@ -1,0 +1,69 @@
+"""The Markov chain that carries belief from one window to the next."""
+
+import numpy as np
+
+from actiserv._arrays import Ints
+from actiserv._model.fixed import BIT, ONE, exp2, log2
+from actiserv._model.header import Header
+
+_FORBIDDEN = -(1 << 40)
+_WEAKEST = -15 * BIT
+
+
+class Recurrence:
+    """The live answer over one stretch."""
+
+    def __init__(self, header: Header) -> None:
+        self._header = header
+        self._belief: Ints | None = None
+        self._answer = 0
+
+    def follow(self, scores: Ints) -> tuple[Ints, Ints]:
+        """The activity, and the belief in it in Q15, for each row of `scores`."""
+        transitions = self._header.transitions
+        likelihoods = exp2(_relative(scores))  # [1, 2**15]
+        answers, beliefs = np.empty((2, len(scores)), np.int64)
+        for row, joint in enumerate(likelihoods):
+            allowed = joint
+            if self._belief is not None:
+                joint = joint * (self._belief @ transitions)  # each at most 2**45
+                allowed = np.where(transitions[self._answer], joint, -1)
+            self._belief = (joint << 15) // joint.sum()
+            self._answer = answers[row] = int(allowed.argmax())
+            beliefs[row] = self._belief[self._answer]
+        return answers, beliefs
+
+
+def log_odds(beliefs: Ints) -> Ints:
+    """Q15 probabilities as Q8 bits, within ±15 bits."""
+    for_and_against = log2(np.maximum([beliefs, ONE - beliefs], 1))
+    odds: Ints = for_and_against[0] - for_and_against[1]
+    return odds
+
+
+def reliability(header: Header, beliefs: Ints) -> Ints:
+    """The chance that an answer is right, in Q15."""
+    bits = (log_odds(beliefs) * header.reliability_slope >> 8) + header.reliability_offset
+    likelier = (ONE << 15) // (ONE + exp2(-np.abs(bits)))
+    return np.where(bits >= 0, likelier, ONE - likelier)
+
+
+def viterbi(header: Header, scores: Ints) -> Ints:
+    """The likeliest allowed sequence of activities for one whole stretch."""
+    costs = np.where(header.transitions, log2(np.maximum(header.transitions, 1)), _FORBIDDEN)
+    evidence = _relative(scores)
+    came_from = np.zeros(scores.shape, np.uint8)
+    best = evidence[0].astype(np.int64)
+    for row in range(1, len(scores)):
+        ways = best[:, None] + costs
+        came_from[row] = ways.argmax(axis=0)
+        best = ways.max(axis=0) + evidence[row]
+    path = np.full(len(scores), best.argmax())
+    for row in range(len(scores) - 1, 0, -1):
+        path[row - 1] = came_from[row, path[row]]
+    return path
+
+
+def _relative(scores: Ints) -> Ints:
+    relative: Ints = np.maximum(scores - scores.max(axis=1, keepdims=True), _WEAKEST)
+    return relative

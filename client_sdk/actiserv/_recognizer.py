@@ -1,0 +1,122 @@
+"""Live recognition on a device."""
+
+import os
+from dataclasses import dataclass, field
+from typing import Self
+
+from numpy.typing import ArrayLike
+
+from actiserv._arrays import Floats
+from actiserv._errors import InputError
+from actiserv._model.decisions import Decider, require_readable
+from actiserv._model.fixed import ONE
+from actiserv._model.model import Model
+from actiserv._signal.grid import Profile, from_counts, profile_named
+from actiserv._signal.stream import Stream
+from actiserv._signal.windows import Windows
+
+
+@dataclass(frozen=True)
+class Result:
+    """The answer for one window of 2.56 s.
+
+    `activity` uses the past too, `window_activity` this window alone. `reliability` is the chance
+    that `activity` is right if the activity is one that the model knows; `unknown` says that it
+    looks like none of them. `samples` is the window at 50 Hz, and `model` the model's name.
+    """
+
+    start_s: float
+    activity: str
+    window_activity: str
+    context: str
+    reliability: float
+    unknown: bool
+    model: str
+    samples: Floats = field(repr=False, compare=False)
+
+
+class Recognizer:
+    """Turns a stream of samples into a result every 1.28 s. It needs no network.
+
+    Without a model it uses the starter for `sensors`. Results less reliable than
+    `min_reliability` are left out.
+    """
+
+    def __init__(
+        self,
+        model: Model | None = None,
+        *,
+        sensors: Profile | None = None,
+        min_reliability: float = 0.0,
+    ) -> None:
+        if not 0 <= min_reliability <= 1:
+            raise InputError(f"min_reliability is {min_reliability}; it must be from 0 to 1.")
+        if model is not None and not isinstance(model, Model):
+            raise InputError("Recognizer() takes a Model. For a file, use Recognizer.load(path).")
+        self._model = model or Model.starter(sensors or "accel+gyro")
+        if sensors is not None:
+            require_readable(self._model, profile_named(sensors))
+        self.min_reliability = min_reliability
+        self.reset()
+
+    @classmethod
+    def load(
+        cls,
+        path: str | os.PathLike[str],
+        *,
+        sensors: Profile | None = None,
+        min_reliability: float = 0.0,
+    ) -> Self:
+        return cls(Model.load(path), sensors=sensors, min_reliability=min_reliability)
+
+    @property
+    def model(self) -> Model:
+        return self._model
+
+    def push(
+        self, chunk: ArrayLike, *, rate_hz: float | None = None, time_s: ArrayLike | None = None
+    ) -> list[Result]:
+        """Add samples (n, 3) or (n, 6), and get a result for each window that they complete."""
+        samples = self._stream.check(chunk, rate_hz=rate_hz, time_s=time_s)
+        require_readable(self._model, samples.sensors)
+        return [
+            result
+            for windows in self._stream.push(samples, rate_hz=rate_hz)
+            for result in self._results(windows)
+            if result.reliability >= self.min_reliability
+        ]
+
+    def use(self, model: Model) -> None:
+        """Take another model from the next window on. Samples already pushed are kept."""
+        if (model.sensors == "linear") != (self._model.sensors == "linear"):
+            require_readable(model, self._model.sensors)
+        self._model, self._decide = model, Decider(model)
+
+    def apply_mask(self, mask: bytes) -> None:
+        self.use(self._model.with_mask(mask))
+
+    def remove_mask(self) -> None:
+        self.use(self._model.with_mask(None))
+
+    def reset(self) -> None:
+        """Forget the stream, as if nothing had been pushed."""
+        self._stream = Stream(gravity=self._model.sensors != "linear")
+        self._decide = Decider(self._model)
+
+    def _results(self, windows: Windows) -> list[Result]:
+        if windows.first[0]:
+            self._decide = Decider(self._model)
+        decided, model = self._decide(windows.counts), self._model
+        return [
+            Result(
+                start_s=float(windows.start_s[row]),
+                activity=model.activities[live],
+                window_activity=model.activities[decided.window[row]],
+                context=model.contexts[live],
+                reliability=int(decided.reliability[row]) / ONE,
+                unknown=bool(decided.unknown[row]),
+                model=model.name,
+                samples=from_counts(windows.counts[row]),
+            )
+            for row, live in enumerate(decided.live)
+        ]
