@@ -1,0 +1,81 @@
+"""The weighted feature vectors that modules are trained on."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from actiserv import Model
+from actiserv._arrays import Bools, Floats, Ints
+from actiserv._families.rules.classifier import RulesClassifier
+from actiserv._families.rules.scaling import STEPS_PER_DEVIATION, Scaling
+from actiserv._model.header import Header
+from actiserv_workers.learning.examples import Examples, features_of
+from actiserv_workers.learning.families.rules.augment import varied
+from actiserv_workers.learning.families.rules.quantise import standardised
+
+_RECALLED_PER_ACTIVITY = 100
+_RECALLED_SPREAD = 0.6
+
+
+class Lessons(NamedTuple):
+    """Features (n, features), their activities' numbers, and weights that sum to their share."""
+
+    features: Floats
+    labels: Ints
+    weights: Floats
+
+    def with_share(self, share: float) -> "Lessons":
+        return self._replace(weights=self.weights * share / (self.weights.sum() or 1))
+
+
+def joined(*parts: Lessons) -> Lessons:
+    return Lessons(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+
+
+def as_recorded(examples: Examples, header: Header, scaling: Scaling) -> Lessons:
+    features = standardised(scaling, examples.features)
+    return Lessons(features, examples.labels(header.activities), examples.balance())
+
+
+def variations(
+    examples: Examples, count: int, rng: np.random.Generator, *, any_way_up: bool
+) -> Examples:
+    """`count` varied windows, balanced, using each original about equally often."""
+    evenly = (np.arange(count) + rng.random()) / count
+    rows = np.minimum(examples.balance().cumsum().searchsorted(evenly), len(examples) - 1)
+    chosen = examples.take(rows)
+    windows = varied(chosen.windows, rng, any_way_up=any_way_up)
+    return replace(chosen, windows=windows, features=features_of(windows, chosen.sensors))
+
+
+def reminders(
+    parent: Model, community: Examples, header: Header, count: int, rng: np.random.Generator
+) -> Lessons:
+    """What a set must not forget while it learns one wearer.
+
+    The community supplies it. An activity that the community lacks is recalled from the set's
+    own prototype.
+    """
+    classifier = rules_of(parent)
+    known = community.take(np.isin(community.activity, header.activities)).sample(count, rng)
+    parts = [as_recorded(known, header, classifier.scaling).with_share(len(known.activities))]
+    for activity, prototype in zip(parent.activities, classifier.prototypes, strict=True):
+        if activity not in known.activities:
+            noise = rng.standard_normal((_RECALLED_PER_ACTIVITY, len(prototype)), np.float32)
+            features = (prototype / STEPS_PER_DEVIATION).astype(
+                np.float32
+            ) + _RECALLED_SPREAD * noise
+            labels = np.full(len(noise), header.activities.index(activity))
+            parts.append(Lessons(features, labels, np.ones(len(noise))).with_share(1))
+    return joined(*parts).with_share(1)
+
+
+def rules_of(model: Model) -> RulesClassifier:
+    assert isinstance(model.classifier, RulesClassifier)
+    return model.classifier
+
+
+def answers_in(members: Bools) -> Ints:
+    """A module's right answer for each activity: its place among `members`, or the complement."""
+    return np.where(members, members.cumsum() - 1, members.sum())
