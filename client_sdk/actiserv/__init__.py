@@ -1,9 +1,8 @@
 """ActiServ's SDK. The names here are its whole public interface."""
 
-from actiserv._client.client import Client
-from actiserv._client.outbox import SetAside
-from actiserv._client.releases import Release
-from actiserv._client.updates import Suspect, SyncReport
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
 from actiserv._errors import (
     ActiServError,
     BusyError,
@@ -18,6 +17,17 @@ from actiserv._errors import (
 from actiserv._model.model import Model
 from actiserv._recognizer import Recognizer, Result
 from actiserv._signal.recording import Recording
+
+if TYPE_CHECKING:
+    from actiserv._client import Client, Release, SetAside, Suspect, SyncReport
+else:
+
+    def __getattr__(name: str) -> type:
+        """HTTP and signatures would double the import time of a program that only recognises."""
+        if name not in __all__:
+            raise AttributeError(f"module 'actiserv' has no attribute {name!r}")
+        return getattr(_import_module("actiserv._client"), name)
+
 
 __all__ = [
     "ActiServError",

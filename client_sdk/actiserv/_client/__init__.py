@@ -1,1 +1,8 @@
 """A device's side of the service: its identity, its outbox and its releases."""
+
+from actiserv._client.client import Client
+from actiserv._client.outbox import SetAside
+from actiserv._client.releases import Release
+from actiserv._client.updates import Suspect, SyncReport
+
+__all__ = ["Client", "Release", "SetAside", "Suspect", "SyncReport"]
