@@ -1,8 +1,8 @@
-"""The families that a device can run. Each is imported when a model first needs it."""
+"""The one list of families. Each is imported when a model first needs it."""
 
 from pkgutil import resolve_name
 
-from actiserv._errors import ModelError
+from actiserv._errors import ActiServError, ModelError
 from actiserv._model.classifier import Classifier
 
 DEFAULT_FAMILY = "rules"
@@ -12,11 +12,15 @@ FAMILIES = {
 }
 
 
-def classifier_type(family: str) -> type[Classifier]:
+def location_of(family: str, error: type[ActiServError] = ModelError) -> str:
     if family not in FAMILIES:
-        raise ModelError(
+        raise error(
             f"There is no family called {family!r}. Known families: {', '.join(FAMILIES)}.",
             code="unknown_family",
         )
-    found: type[Classifier] = resolve_name(f"{__name__}.{FAMILIES[family]}")
+    return FAMILIES[family]
+
+
+def classifier_type(family: str) -> type[Classifier]:
+    found: type[Classifier] = resolve_name(f"{__name__}.{location_of(family)}")
     return found
