@@ -58,7 +58,7 @@ def _suspicions(claim: Claim, wearer_id: str) -> dict[int, list[Suspicion]]:
             budget = claim.settings.personal_windows
             own = load_examples(session, [wearer_id], which, sensors, budget)
             base = Model.from_bytes(bytes_of(base_of(session, sensors)))
-            for suspect in audit(own, base) if len(own) else ():
+            for suspect in audit(own, base):
                 found[int(suspect.recording)].append(
                     Suspicion(
                         activity=str(suspect.activity),

@@ -9,7 +9,7 @@ import numpy as np
 from sqlalchemy import func, select, update
 from sqlalchemy.orm import Session
 
-from actiserv import InputError, Model
+from actiserv import InputError, Model, ModelError
 from actiserv._signal.grid import PROFILES, Profile
 from actiserv_server.jobs.claims import Claim
 from actiserv_server.recordings.tables import StoredRecording
@@ -124,8 +124,7 @@ class _Round:
     def _try_subsets(self, base_id: int) -> int:
         """Train untried subsets of the wearers, and keep the fittest of them and the old."""
         everyone, tried = self._wearers(), self._tried()
-        plan = plan_subsets(sorted(everyone), tried, self._rng)
-        untried = [wearers for wearers in plan if wearers not in {everyone, *tried}]
+        untried = plan_subsets(everyone, {everyone, *tried}, self._rng)
         fresh = [found for wearers in untried if (found := self._train_subset(wearers))]
         old = self._old_candidates()
         survivors = fittest([*old.values(), *fresh], len(everyone)) if old else []
@@ -144,7 +143,7 @@ class _Round:
     def _train_subset(self, wearers: frozenset[str]) -> Candidate | None:
         try:
             return train_candidate(self._community, wearers, self.settings, self._rng)
-        except InputError:
+        except (InputError, ModelError):
             return None
 
     def _add_subset(self, session: Session, found: Candidate, base_id: int, *, kept: bool) -> None:
@@ -186,7 +185,7 @@ class _Round:
         return frozenset(wearers if fresh else ())
 
     def _wearers(self) -> frozenset[str]:
-        return frozenset(map(str, np.unique(self._community.wearer)))
+        return frozenset(self._community.wearers)
 
     def _require_enough(self) -> None:
         count = len(self._wearers())
@@ -195,7 +194,7 @@ class _Round:
                 f"Consenting wearers with {self.sensors} data: {count}. A community set needs 2 or "
                 "more, so the starter model serves. Import a study, or invite wearers."
             )
-        lacking = set(Model.starter(self.sensors).activities) - set(self._community.activity)
+        lacking = set(Model.starter(self.sensors).activities) - set(self._community.activities)
         imported = select(Wearer.id).where(Wearer.id.in_(self.members), Wearer.study.is_not(None))
         with self.claim.read() as session:
             if lacking and count < _ENOUGH_TO_REPLACE_STARTER and not session.scalar(imported):

@@ -11,15 +11,14 @@ from sqlalchemy.orm import Session
 
 from actiserv._arrays import Counts
 from actiserv._model.header import MOST_ACTIVITIES
-from actiserv._signal.grid import WINDOW, Profile, axes_of
+from actiserv._signal.grid import PROFILES, WINDOW, Profile
 from actiserv_server.recordings.tables import USABLE, StoredRecording, Window
 from actiserv_server.wearers.tables import Wearer
-from actiserv_workers.learning.examples import FEATURE_VERSION, Examples, features_of
+from actiserv_workers.learning.examples import FEATURE_VERSION, READABLE_FROM, Examples
 
-SOURCES: dict[Profile, tuple[Profile, ...]] = {
-    "accel+gyro": ("accel+gyro",),
-    "accel": ("accel+gyro", "accel"),
-    "linear": ("accel+gyro", "accel", "linear"),
+SOURCES = {
+    sensors: [source for source in PROFILES if sensors in READABLE_FROM[source]]
+    for sensors in PROFILES
 }
 """The recordings that each profile can be trained on."""
 
@@ -76,7 +75,7 @@ def load_examples(
         .where(StoredRecording.feature_version == FEATURE_VERSION)
     )
     chosen = _within_budget(session, windows, most_windows, most_activities)
-    parts = [_empty(sensors)]
+    parts = [Examples.empty(sensors)]
     for start in range(0, len(chosen), _ROWS_AT_ONCE):
         rows = _fetch(session, chosen[start : start + _ROWS_AT_ONCE])
         for source in SOURCES[sensors]:
@@ -102,6 +101,8 @@ def _within_budget(
     share = fair_share([size for activity, size in sizes if activity in kept], most_windows)
     ranked = (
         windows.add_columns(
+            StoredRecording.sensors,
+            Window.recording_id,
             func.row_number().over(partition_by=group, order_by=Window.id).label("rank"),
             func.count().over(partition_by=group).label("size"),
         )
@@ -109,16 +110,14 @@ def _within_budget(
         .subquery()
     )
     evenly_spaced = (ranked.c.rank * share) % ranked.c.size < share
-    return session.scalars(select(ranked.c.id).where(evenly_spaced).order_by(ranked.c.id)).all()
+    in_order = ranked.c.sensors, ranked.c.recording_id, ranked.c.id
+    return session.scalars(select(ranked.c.id).where(evenly_spaced).order_by(*in_order)).all()
 
 
 def _fetch(session: Session, window_ids: Sequence[int]) -> Sequence[Row[*tuple[Any, ...]]]:
     rows = select(Window.__table__, StoredRecording.sensors).join(StoredRecording)
-    return (
-        session.connection()
-        .execute(rows.where(Window.id.in_(window_ids)).order_by(Window.id))
-        .all()
-    )
+    rows = rows.where(Window.id.in_(window_ids)).order_by(Window.recording_id, Window.id)
+    return session.connection().execute(rows).all()
 
 
 def _examples(rows: Sequence[Row[*tuple[Any, ...]]], sensors: Profile) -> Examples:
@@ -135,10 +134,3 @@ def _examples(rows: Sequence[Row[*tuple[Any, ...]]], sensors: Profile) -> Exampl
 
 def _stacked(blobs: list[bytes]) -> Counts:
     return np.frombuffer(b"".join(blobs), "<i2").astype(np.int16)
-
-
-def _empty(sensors: Profile) -> Examples:
-    windows, names = np.empty((0, WINDOW, axes_of(sensors)), np.int16), np.empty(0, str)
-    return Examples(
-        sensors, windows, features_of(windows, sensors), names, names, names, np.empty(0)
-    )

@@ -38,6 +38,8 @@ def problem_response(error: Exception) -> JSONResponse:
         case HTTPException(__cause__=ActiServError() as cause):
             # FastAPI wraps whatever is raised while it reads a body.
             return problem_response(cause)
+        case HTTPException(__cause__=ValueError() | RecursionError()):
+            return _problem(422, "bad_json", "The body cannot be parsed. Send JSON in UTF-8.")
         case HTTPException():
             code = HTTPStatus(error.status_code).name.lower()
             return _problem(error.status_code, code, error.detail, dict(error.headers or {}))

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from actiserv_server.errors import TooManyRequestsError
 
 _MOST_CALLERS = 100_000
+_ROUNDING_S = 1e-4
 
 
 class Throttle:
@@ -24,7 +25,7 @@ class Throttle:
     def admit(self, caller: str) -> None:
         now_s = self._clock()
         debt_s = max(self._paid_off_at.get(caller, now_s) - now_s, 0) + self._cost_s
-        if debt_s > 60:
+        if debt_s > 60 + _ROUNDING_S:
             raise TooManyRequestsError(math.ceil(debt_s - 60))
         self._paid_off_at[caller] = now_s + debt_s
         self._paid_off_at.move_to_end(caller)
