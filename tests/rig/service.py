@@ -21,10 +21,11 @@ ADMIN_TOKEN = "a-token-for-tests-only"
 
 
 def new_database(postgres):
+    """A schema is as empty as a database, and far quicker to make."""
     name = f"test_{secrets.token_hex(4)}"
     with psycopg.connect(postgres.url, autocommit=True) as connection:
-        connection.execute(f"CREATE DATABASE {name}")
-    return f"{postgres.url.rpartition('/')[0]}/{name}"
+        connection.execute(f"CREATE SCHEMA {name}")
+    return f"{postgres.url}?options=-csearch_path%3D{name}"
 
 
 def settings_for(folder, database_url=None, **changes):
