@@ -4,10 +4,11 @@ from pathlib import Path
 
 from actiserv._readers.study import Study, read_study
 from actiserv_cli import shoulder
+from actiserv_cli.console import warn
 
 
 def open_study(source: str | Path) -> Study:
-    return shoulder.load_study() if is_shoulder(source) else read_study(source)
+    return shoulder.load_study() if is_shoulder(source) else read_study(source, warn=warn)
 
 
 def is_shoulder(source: str | Path) -> bool:

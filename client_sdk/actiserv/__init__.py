@@ -15,6 +15,8 @@ from actiserv._errors import (
     UnreachableError,
 )
 from actiserv._model.model import Model
+from actiserv._readers.findings import ReadWarning
+from actiserv._readers.read import read
 from actiserv._recognizer import Recognizer, Result
 from actiserv._signal.recording import Recording
 
@@ -38,6 +40,7 @@ __all__ = [
     "Model",
     "ModelError",
     "OutboxFullError",
+    "ReadWarning",
     "Recognizer",
     "Recording",
     "RefusedError",
@@ -48,4 +51,5 @@ __all__ = [
     "Suspect",
     "SyncReport",
     "UnreachableError",
+    "read",
 ]

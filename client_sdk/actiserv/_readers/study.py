@@ -1,28 +1,30 @@
-"""A study: labelled recordings of several wearers."""
+"""A study: labelled recordings of one or more wearers, in a folder or a zip."""
 
-import csv
-import io
-import zipfile
+import re
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 
-import numpy as np
-
 from actiserv._errors import InputError
-from actiserv._signal.checks import activity_name
-from actiserv._signal.recording import Recording, Span
+from actiserv._readers.containers.files import File
+from actiserv._readers.containers.folders import (
+    is_zip,
+    list_folder,
+    list_zip,
+    require_file_or_folder,
+)
+from actiserv._readers.extra import require_extra
+from actiserv._readers.findings import ReadWarning
+from actiserv._readers.source import Source
+from actiserv._readers.studies.catalogue import Catalogue, Entry, Item
+from actiserv._readers.studies.folders import read_activity_folders, read_edge_impulse
+from actiserv._readers.studies.labels import read_labels
+from actiserv._readers.studies.published import read_hapt, read_motionsense, read_wisdm
+from actiserv._signal.recording import Recording
 
-
-@dataclass(frozen=True)
-class Entry:
-    """One recording of a study, with its labels."""
-
-    file: str
-    wearer: str
-    visit: int
-    spans: tuple[Span, ...]
+__all__ = ["Entry", "Study", "read_study"]
 
 
 @dataclass(frozen=True)
@@ -36,22 +38,102 @@ class Study:
         return sorted({entry.wearer for entry in self.entries})
 
 
-def read_study(path: str | PathLike[str]) -> Study:
-    from pyarrow.csv import read_csv
-
-    path = Path(path)
-    if not path.exists():
-        raise InputError(f"{path} does not exist. Check the path.", code="no_such_file")
-    root = path if path.is_dir() else zipfile.Path(path)
-    spans: dict[tuple[str, str, int], list[Span]] = {}
-    for row in csv.DictReader(io.StringIO((root / "labels.csv").read_text("utf-8-sig"))):
-        key = row["file"], row["wearer"], int(row.get("visit") or 1)
-        times = float(row.get("start_s") or 0), float(row.get("end_s") or "inf")
-        spans.setdefault(key, []).append(Span(activity_name(row["activity"]), *times))
+def read_study(path: str | PathLike[str], *, warn: Callable[[str], None] | None = None) -> Study:
+    """Read the labels now, and each recording when it is loaded. `warn` defaults to warnings."""
+    require_extra()
+    warn = warn or _warn
+    catalogue = _catalogue(Path(path))
+    items = {item.entry.file: item for item in _items(catalogue, warn)}
+    told: set[str] = set()
 
     def load(entry: Entry) -> Recording:
-        table = read_csv(io.BytesIO((root / entry.file).read_bytes()))
-        values = np.column_stack([column.to_numpy() for column in table.columns]).astype(float)
-        return Recording(values[:, 0] - values[0, 0], values[:, 1:])
+        recording, messages = _load(items[entry.file])
+        for message in messages:
+            # Fifty files from one app would say the same thing fifty times.
+            if (gist := re.sub(r" in \S+|[\d.,]+", "", message)) not in told:
+                told.add(gist)
+                warn(f"{entry.file}: {_for_studies(message)}")
+        return recording
 
-    return Study(path.stem, [Entry(*key, tuple(found)) for key, found in spans.items()], load)
+    return Study(catalogue.name, [item.entry for item in items.values()], load)
+
+
+def _catalogue(path: Path) -> Catalogue:
+    """`path` may also be a labels.csv, or lead on into a zip."""
+    if path.name.lower() == "labels.csv" and path.is_file():
+        path = path.parent
+    location = next((parent for parent in path.parents if parent.is_file()), path)
+    require_file_or_folder(location)
+    if location.is_dir():
+        return Catalogue(location.resolve().name, list_folder(location))
+    if not is_zip(archive := File.on_disk(location, location.name)):
+        raise _no_study(location.name)
+    inner = path.relative_to(location).as_posix()
+    files = [
+        file
+        for file in list_zip(archive, location=location)
+        if inner == "." or f"/{inner}/" in f"/{file.path}"
+    ]
+    return Catalogue(location.stem, files)
+
+
+def _items(catalogue: Catalogue, warn: Callable[[str], None]) -> list[Item]:
+    if labels := catalogue.named("labels.csv"):
+        if len(labels) > 1 and len(labels[0].path.parts) == len(labels[1].path.parts):
+            raise InputError(
+                f"{catalogue.name} holds several studies. Name one, such as "
+                f"{labels[0].path.parent}.",
+                code="not_a_study",
+            )
+        return read_labels(catalogue, labels[0])
+    layouts = (
+        read_hapt(catalogue),
+        read_motionsense(catalogue),
+        read_wisdm(catalogue, warn),
+        read_edge_impulse(catalogue),
+        read_activity_folders(catalogue, warn),
+    )
+    if items := next(filter(None, map(list, layouts)), None):
+        return items
+    raise _no_study(catalogue.name)
+
+
+def _load(item: Item) -> tuple[Recording, list[str]]:
+    name = item.entry.file
+    try:
+        source = Source(name, item.files(), item.options)
+        recording = source.read()
+    except InputError as error:
+        message = _for_studies(str(error))
+        raise InputError(
+            message if name in message else f"{name}: {message}", code=error.code
+        ) from error
+    end_s = float(recording.time_s[-1])
+    late = [
+        f"A label starts at {span.start_s:g} s, after the recording ends at {end_s:g} s. Count "
+        "start_s and end_s from its first sample."
+        for span in item.entry.spans
+        if span.start_s > end_s
+    ]
+    return recording, source.findings.warnings + late
+
+
+def _for_studies(message: str) -> str:
+    """Commands on a study take no reading options, since each file may need its own."""
+    return re.sub(
+        r"(?<= )--([a-z-]+)",
+        lambda option: f"a column {option[1].replace('-', '_')} in labels.csv",
+        message,
+    )
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, ReadWarning, stacklevel=3)
+
+
+def _no_study(name: str) -> InputError:
+    return InputError(
+        f"{name} is not a study: it has no labels.csv, and no folders of recordings named for "
+        "their activity. Add either.",
+        code="not_a_study",
+    )

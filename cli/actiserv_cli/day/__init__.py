@@ -1,0 +1,1 @@
+"""A classified recording, and the ways to show it."""

@@ -1,0 +1,1 @@
+"""Folders, archives, workbooks and documents, opened into files of delimited text."""

@@ -1,0 +1,120 @@
+"""JSON and CBOR exports, each sensor as a CSV file."""
+
+import csv
+import io
+import json
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from itertools import chain
+from pathlib import PurePosixPath
+from typing import Any
+
+from actiserv._errors import InputError
+from actiserv._readers.containers.files import File, Scratch, damaged, too_large_to_hold
+from actiserv._readers.limits import LARGEST_WHOLE_BYTES, MOST_TABLES
+from actiserv._readers.tables.text import decoded_blocks
+
+EDGE_IMPULSE_TITLE = "Edge Impulse"
+
+_BETWEEN_OBJECTS = re.compile(r"[\s,\[\]]*")
+_WANTED_SENSORS = re.compile(r"acc|gyr|grav|motion|metadata|^$", re.I)
+
+
+def is_json(file: File) -> bool:
+    start = file.signature.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
+    return re.match(rb'\s*(\[\s*)?\{\s*"', start) is not None
+
+
+def is_cbor(file: File) -> bool:
+    is_map = re.match(rb"(\xd9\xd9\xf7)?[\xa1-\xbf][\x60-\x78]", file.signature) is not None
+    return is_map and re.search(rb"protected|payload|interval_ms", file.signature) is not None
+
+
+def list_document(file: File) -> list[File]:
+    objects = iter([_cbor_object(file)]) if is_cbor(file) else json_objects(file)
+    try:
+        first = next(objects, {})
+        if isinstance(payload := first.get("payload", first), dict) and "interval_ms" in payload:
+            return [_edge_impulse(file.path, payload)]
+        return list_sensors(file.path, chain([first], objects))
+    except InputError:
+        raise
+    except (AttributeError, KeyError, TypeError, ValueError, RecursionError, csv.Error) as error:
+        raise InputError(
+            f"{file.name} is not laid out as Sensor Logger or Edge Impulse write it. "
+            "Export it again, or as CSV.",
+            code="not_motion",
+        ) from error
+
+
+def list_sensors(path: PurePosixPath, objects: Iterable[dict[str, Any]]) -> list[File]:
+    """Sort records, or Sensor Logger's push messages, into a file for each motion sensor."""
+    scratch = Scratch()
+    writers: dict[str, csv.DictWriter[str]] = {}
+    with ExitStack() as streams:
+        for record in chain.from_iterable(map(_records, objects)):
+            sensor = str(record.pop("sensor", ""))
+            if sensor not in writers:
+                if not _WANTED_SENSORS.search(sensor) or len(writers) == MOST_TABLES:
+                    continue
+                location = scratch.folder / str(len(writers))
+                stream = streams.enter_context(location.open("w", encoding="utf-8", newline=""))
+                writers[sensor] = csv.DictWriter(stream, list(record), extrasaction="ignore")
+                writers[sensor].writeheader()
+            writers[sensor].writerow(record)
+    return [
+        scratch.file(str(number), path / f"{sensor.replace('/', ' ')}.csv" if sensor else path)
+        for number, sensor in enumerate(writers)
+    ]
+
+
+def json_objects(file: File) -> Iterator[Any]:
+    """The objects of an array, or of a file with one a line, without holding them all."""
+    decode = json.JSONDecoder().raw_decode
+    text, failure = "", None
+    for block in decoded_blocks(file):
+        text, position, failure = text + block, 0, None
+        while (position := _skip(text, position)) < len(text):
+            try:
+                found, position = decode(text, position)
+            except (ValueError, RecursionError) as error:
+                failure = error  # Most likely the object goes on in the next block.
+                break
+            yield found
+        if len(text := text[position:]) > LARGEST_WHOLE_BYTES:
+            raise too_large_to_hold(file.name)
+    if failure:
+        raise damaged(file.name, failure)
+
+
+def _skip(text: str, position: int) -> int:
+    between = _BETWEEN_OBJECTS.match(text, position)
+    return between.end() if between else position
+
+
+def _records(document: dict[str, Any]) -> list[dict[str, Any]]:
+    if not isinstance(document.get("payload"), list):
+        return [document]
+    return [
+        {"sensor": reading["name"], "time": reading["time"], **reading.get("values", {})}
+        for reading in document["payload"]
+    ]
+
+
+def _cbor_object(file: File) -> Any:
+    import cbor2
+
+    try:
+        return cbor2.loads(file.whole())
+    except (cbor2.CBORError, RecursionError) as error:
+        raise damaged(file.name, error) from error
+
+
+def _edge_impulse(path: PurePosixPath, payload: dict[str, Any]) -> File:
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow([f"{EDGE_IMPULSE_TITLE} interval: {float(payload['interval_ms']):.12f} ms"])
+    writer.writerow(f"{axis['name']} ({axis.get('units', '')})" for axis in payload["sensors"])
+    writer.writerows(row if isinstance(row, list | tuple) else [row] for row in payload["values"])
+    return File.in_memory(path, text.getvalue().encode())

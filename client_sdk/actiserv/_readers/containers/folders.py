@@ -1,0 +1,149 @@
+"""The files of a folder or a zip. Nothing is extracted, and no path leads outside."""
+
+import io
+import os
+import re
+import zipfile
+from collections.abc import Iterator
+from functools import partial
+from itertools import islice
+from pathlib import Path, PurePosixPath
+from typing import IO
+
+from actiserv._errors import InputError
+from actiserv._readers.containers.files import (
+    DAMAGE,
+    File,
+    Scratch,
+    damaged,
+    require_modest_expansion,
+)
+from actiserv._readers.limits import LARGEST_WHOLE_BYTES, MOST_MEMBERS
+
+_ZIP_ENTRY = b"PK\x01\x02"
+
+
+def require_file_or_folder(path: Path) -> None:
+    try:
+        exists, usable = path.exists(), path.is_file() or path.is_dir()
+    except OSError as error:
+        raise damaged(str(path), error) from error
+    if not exists:
+        raise InputError(f"{path} does not exist. Check the path.", code="no_such_file")
+    if not usable:
+        raise InputError(f"{path} is a pipe or device. Save it as a file.", code="unreadable")
+
+
+def is_zip(file: File) -> bool:
+    return file.signature.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+
+def inner_path(text: str, *, where: str) -> PurePosixPath:
+    """A relative path, written on any system, that stays inside its folder."""
+    path = PurePosixPath(text.replace("\\", "/"))
+    if path.is_absolute() or ".." in path.parts or re.match(r"[A-Za-z]:/", str(path)):
+        raise _leaves(text, where)
+    return path
+
+
+def list_folder(folder: Path) -> list[File]:
+    paths = list(islice(_walk(folder), MOST_MEMBERS + 1))
+    _require_few(len(paths), folder.name)
+    return [
+        File(
+            PurePosixPath(path.relative_to(folder)),
+            path.stat().st_size,
+            partial(_open, folder, path),
+        )
+        for path in sorted(paths)
+    ]
+
+
+def list_zip(file: File, *, location: Path | None = None) -> list[File]:
+    """`location` is where the zip lies on disk, if it does."""
+    archive = _open_zip(file, location)
+    members = []
+    for member in archive.infolist():
+        path = inner_path(member.filename, where=file.name)
+        if not member.filename.endswith(("/", "\\")) and not any(map(_is_hidden, path.parts)):
+            members.append(File(path, member.file_size, partial(archive.open, member)))
+    return sorted(members, key=lambda member: member.path)
+
+
+def _open_zip(file: File, location: Path | None) -> zipfile.ZipFile:
+    # zipfile builds its whole index before it can be asked how long that is.
+    if file.size_bytes > 46 * MOST_MEMBERS and location and _index_bytes(location) > 50 << 20:
+        _require_few(MOST_MEMBERS + 1, file.name)
+    try:
+        archive = zipfile.ZipFile(location) if location else _open_inner_zip(file)
+    except InputError:
+        raise
+    except (*DAMAGE, ValueError) as error:
+        raise damaged(file.name, error) from error
+    _require_few(len(archive.infolist()), file.name)
+    unpacked_bytes = sum(member.file_size for member in archive.infolist())
+    require_modest_expansion(file.name, file.size_bytes, unpacked_bytes)
+    return archive
+
+
+class _SpooledZip(zipfile.ZipFile):
+    """A zip too large for memory, copied out of its container so that it can seek."""
+
+    def __init__(self, file: File) -> None:
+        self.fp = None
+        self._scratch = Scratch()
+        with (self._scratch.folder / "zip").open("wb") as copy:
+            copy.writelines(file.blocks())
+        super().__init__(self._scratch.folder / "zip")
+
+
+def _open_inner_zip(file: File) -> zipfile.ZipFile:
+    if file.size_bytes > LARGEST_WHOLE_BYTES // 2:
+        return _SpooledZip(file)
+    content = file.whole()
+    _require_few(content.count(_ZIP_ENTRY), file.name)
+    return zipfile.ZipFile(io.BytesIO(content))
+
+
+def _index_bytes(location: Path) -> int:
+    """The size of the central directory, from the records that end a zip."""
+    with location.open("rb") as stream:
+        stream.seek(-66_000, os.SEEK_END)
+        tail = stream.read()
+    if (end := tail.rfind(b"PK\x06\x06")) >= 0:
+        return int.from_bytes(tail[end + 40 : end + 48], "little")
+    end = tail.rfind(b"PK\x05\x06")
+    return int.from_bytes(tail[end + 12 : end + 16], "little") if end >= 0 else 0
+
+
+def _walk(folder: Path) -> Iterator[Path]:
+    for parent, folders, names in os.walk(folder):
+        folders[:] = [name for name in folders if not _is_hidden(name)]
+        paths = (Path(parent, name) for name in names if not _is_hidden(name))
+        yield from filter(os.path.isfile, paths)
+
+
+def _open(folder: Path, path: Path) -> IO[bytes]:
+    if path.is_symlink() and not path.resolve().is_relative_to(folder.resolve()):
+        raise _leaves(f"{path.name}, a link", folder.name)
+    return path.open("rb")
+
+
+def _is_hidden(name: str) -> bool:
+    return name.startswith((".", "~$")) or name in ("__MACOSX", "Thumbs.db", "desktop.ini")
+
+
+def _require_few(count: int, name: str) -> None:
+    if count > MOST_MEMBERS:
+        raise InputError(
+            f"{name} holds over {MOST_MEMBERS:,} files, which is the limit. Split it up.",
+            code="too_large",
+        )
+
+
+def _leaves(path: str, where: str) -> InputError:
+    return InputError(
+        f"{where} names {path[:200]!r}, which lies outside its folder. Move the file inside, "
+        "and name it by a relative path.",
+        code="unsafe_path",
+    )

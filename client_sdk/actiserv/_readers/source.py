@@ -1,0 +1,128 @@
+"""One recording, opened: what it is, how it will be read, and its samples in chunks."""
+
+from collections.abc import Iterator
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+
+from actiserv._arrays import Floats
+from actiserv._errors import InputError
+from actiserv._readers.containers.files import File
+from actiserv._readers.containers.folders import list_folder, require_file_or_folder
+from actiserv._readers.containers.unpack import companions, unpack, unpack_members
+from actiserv._readers.extra import require_extra
+from actiserv._readers.findings import Findings
+from actiserv._readers.options import Options
+from actiserv._readers.plan import Plan, make_plan
+from actiserv._readers.streams import Stream
+from actiserv._readers.timing.timebase import find_anchor
+from actiserv._readers.timing.wall import WallClock, offsets_at_local_s
+from actiserv._signal.grid import Profile
+from actiserv._signal.recording import Recording
+
+
+class Source:
+    """Opening reads only the first megabyte of each table. `chunks` reads the rest, once."""
+
+    def __init__(self, name: str, files: list[File], options: Options) -> None:
+        self.name = name
+        self.findings = Findings()
+        self._plan: Plan = make_plan(name, files, options, self.findings)
+        self._zone = options.zone
+        self._stream = Stream(self._plan.feeds, options.zone, self.findings)
+        self._first_s = 0.0
+
+    @property
+    def format(self) -> str:
+        return self._plan.feeds[0].channel.app.format
+
+    @property
+    def gravity(self) -> bool:
+        return self._plan.gravity
+
+    @property
+    def gyroscope(self) -> bool:
+        return self._plan.feeds[-1].quantity == "rotation"
+
+    @property
+    def sensors(self) -> Profile:
+        return "linear" if not self.gravity else "accel+gyro" if self.gyroscope else "accel"
+
+    @property
+    def share_read(self) -> float:
+        return self._plan.feeds[0].channel.triple.table.file.share_read
+
+    def chunks(self) -> Iterator[Recording]:
+        """Times count from the first sample, to the microsecond."""
+        first_s = None
+        for block in self._stream:
+            time_s = (
+                block.time_s + self._paused_s(block.time_s) if self._plan.starts_s else block.time_s
+            )
+            if first_s is None:
+                first_s = self._first_s = float(time_s[0])
+            yield Recording((time_s - first_s).round(6), block.values.T, self.gravity)
+        if first_s is None:
+            raise InputError(
+                f"{self.name} has no row with a time and three usable values. Export it again.",
+                code="no_samples",
+            )
+
+    def read(self) -> Recording:
+        chunks = list(self.chunks())
+        time_s = np.concatenate([chunk.time_s for chunk in chunks])
+        samples = np.empty((len(time_s), chunks[0].samples.shape[1]))
+        np.concatenate([chunk.samples for chunk in chunks], out=samples)
+        return Recording(time_s, samples, self.gravity)
+
+    def wall_clock(self) -> WallClock:
+        """Complete once the chunks have been read, since summer time may end in the last."""
+        channel = self._plan.feeds[0].channel
+        anchor = find_anchor(channel.triple.table, channel.timebase, channel.clocks.candidates)
+        start_s, base = anchor.zero_s + self._first_s, anchor.base
+        if self._plan.starts_s:
+            experiment_s, system_s = self._plan.starts_s[0]
+            start_s, base = self._first_s + system_s - experiment_s, "utc"
+        own_zone = anchor.zone or self._plan.zone
+        zone = self._zone or own_zone
+        if base == "elapsed":
+            return WallClock()
+        if base == "utc":
+            written = {} if self._zone else channel.timebase.clock.offsets_s
+            return WallClock(
+                start_s,
+                None if written else zone,
+                written,
+                has_date=True,
+                has_time=True,
+                has_offset=True,
+            )
+        changes_s = self._stream.jumps.changes_s
+        if base == "time_of_day" or not zone or changes_s:
+            return WallClock(start_s, None, changes_s, has_date=base == "local", has_time=True)
+        start_s -= offsets_at_local_s(start_s, own_zone or zone)[0]
+        return WallClock(start_s, zone, has_date=True, has_time=True, has_offset=True)
+
+    def _paused_s(self, time_s: Floats) -> Floats:
+        """phyphox stops its clock during a pause; only its log of events shows for how long."""
+        experiment_s, system_s = np.transpose(self._plan.starts_s)
+        paused_s = np.maximum.accumulate(system_s - experiment_s) - (system_s[0] - experiment_s[0])
+        found: Floats = paused_s[np.searchsorted(experiment_s[1:], time_s)]
+        return found
+
+
+def open_path(
+    path: str | PathLike[str], options: Options | None = None, *, name: str | None = None
+) -> Source:
+    """`name` stands in for the name of a file that has been stored under another."""
+    require_extra()
+    path = Path(path)
+    require_file_or_folder(path)
+    if path.is_dir():
+        name = path.resolve().name
+        return Source(name, unpack_members(list_folder(path), name), options or Options())
+    file = File.on_disk(path, name or path.name)
+    files = unpack(file, location=path)
+    beside = companions(path) if files == [file] and not name else []
+    return Source(file.name, files + beside, options or Options())

@@ -1,0 +1,1 @@
+"""The ways in which a collection of labelled recordings is laid out."""

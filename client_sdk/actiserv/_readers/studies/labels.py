@@ -1,0 +1,129 @@
+"""The study format: `labels.csv` and the recordings that it names."""
+
+import math
+import re
+from dataclasses import replace
+from typing import Any
+
+from actiserv._errors import InputError
+from actiserv._readers.containers.files import File
+from actiserv._readers.containers.folders import inner_path
+from actiserv._readers.options import Options
+from actiserv._readers.studies.catalogue import Catalogue, Entry, Item
+from actiserv._readers.tables.cells import decimal_mark, to_number
+from actiserv._readers.tables.records import read_records
+from actiserv._readers.units import squash
+from actiserv._signal.checks import LONGEST_NAME, activity_name
+from actiserv._signal.recording import Span
+
+_REQUIRED = ("file", "wearer", "activity")
+_OTHER_NAMES = {
+    "file": "filename|path",
+    "wearer": "subject|participant|user|person",
+    "activity": "label",
+    "start": "start(time)?(s|sec|seconds)?",
+    "end": "(end|stop)(time)?(s|sec|seconds)?",
+    "rate": "ratehz",
+}
+_TEXT_OPTIONS = ("units", "gyro_units", "time_units", "sign", "date_order")
+
+
+def read_labels(catalogue: Catalogue, labels: File) -> list[Item]:
+    rows = read_records(labels, set(_REQUIRED), rename=_column_name)
+    if not rows:
+        raise InputError(
+            f"{labels.name} needs a header with the columns {', '.join(_REQUIRED)}, and a row "
+            "for each label. visit, start_s and end_s are optional.",
+            code="bad_labels",
+        )
+    decimal = decimal_mark(
+        [row.get(name, "") for row in rows.values() for name in ("start", "end")]
+    )
+    items: dict[str, Item] = {}
+    wearers: dict[str, str] = {}
+    for line, row in rows.items():
+        try:
+            item = _item(catalogue, labels, row, decimal, wearers)
+            items[item.entry.file] = _joined(items.get(item.entry.file), item)
+        except InputError as error:
+            raise InputError(f"{labels.name}, line {line}: {error}", code=error.code) from error
+    return list(items.values())
+
+
+def _column_name(header: str) -> str:
+    name = squash(header)
+    return next((usual for usual, other in _OTHER_NAMES.items() if re.fullmatch(other, name)), name)
+
+
+def _item(
+    catalogue: Catalogue, labels: File, row: dict[str, str], decimal: str, wearers: dict[str, str]
+) -> Item:
+    for name in _REQUIRED:
+        if not row.get(name):
+            raise _bad(f"the {name} is empty. Fill it in, or delete the row.")
+    path = inner_path(row["file"], where="the row")
+    if not (files := catalogue.recording(labels.path.parent / path)):
+        raise InputError(
+            f"{row['file'][:200]} is not in the study. Add it, or correct its path.",
+            code="no_such_file",
+        )
+    wearer = " ".join(row["wearer"].split())
+    if len(wearer) > LONGEST_NAME or not wearer.isprintable():
+        raise _bad(f"a wearer's name needs 1 to {LONGEST_NAME} printable characters.")
+    visit = to_number(row.get("visit") or "1", decimal)
+    if not (visit.is_integer() and 0 <= visit < 1e6):
+        raise _bad(f"the visit is {row['visit'][:40]!r}. Use a whole number, from 1.")
+    wearer = wearers.setdefault(wearer.casefold(), wearer)
+    return Item(Entry(str(path), wearer, int(visit), (_span(row, decimal),)), files, _options(row))
+
+
+def _span(row: dict[str, str], decimal: str) -> Span:
+    start_s = _seconds(row.get("start") or "0", decimal)
+    end_s = _seconds(row.get("end") or "inf", decimal)
+    if not 0 <= start_s < end_s:
+        raise _bad(
+            f"the label runs from {start_s:g} to {end_s:g} s. Count from 0, with the end after the "
+            "start."
+        )
+    return Span(activity_name(row["activity"]), start_s, end_s)
+
+
+def _seconds(cell: str, decimal: str) -> float:
+    """`90`, `1:30` or `0:01:30`."""
+    parts = [to_number(part, decimal) for part in cell.split(":")]
+    if len(parts) > 3 or any(map(math.isnan, parts)):
+        raise _bad(f"{cell[:40]!r} is not a time. Give seconds from the recording's start.")
+    return sum(part * 60.0**place for place, part in enumerate(reversed(parts)))
+
+
+def _options(row: dict[str, str]) -> Options:
+    given: dict[str, Any] = {
+        name: row.get(squash(name), "").lower() or None for name in _TEXT_OPTIONS
+    }
+    gravity = row.get("gravity", "").lower()
+    if gravity not in ("", "yes", "no"):
+        raise _bad(f"gravity is {gravity[:40]!r}. Use yes or no, or leave it empty.")
+    return Options(
+        rate_hz=to_number(row["rate"]) if row.get("rate") else None,
+        columns=tuple(row["columns"].split(",")) if row.get("columns") else None,
+        gravity=gravity == "yes" if gravity else None,
+        timezone=row.get("timezone") or None,
+        **given,
+    )
+
+
+def _joined(earlier: Item | None, item: Item) -> Item:
+    if earlier is None:
+        return item
+    first, entry = earlier.entry, item.entry
+    if (first.wearer, first.visit) != (entry.wearer, entry.visit):
+        raise _bad(
+            f"{entry.file} is already visit {first.visit} of {first.wearer}. A recording has one "
+            "wearer and one visit."
+        )
+    options = earlier.options if item.options == Options() else item.options
+    return Item(replace(first, spans=first.spans + entry.spans), item.files, options)
+
+
+def _bad(message: str) -> InputError:
+    return InputError(message, code="bad_labels")

@@ -1,0 +1,127 @@
+"""Chosen columns of a delimited file, block by block. No other column is converted or kept."""
+
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, field
+from typing import Any, Self
+
+import numpy as np
+
+from actiserv._arrays import Floats
+from actiserv._readers.containers.files import HEAD_BYTES, File
+from actiserv._readers.tables.cells import split_cells, to_number
+from actiserv._readers.tables.layout import Layout, find_layout
+from actiserv._readers.tables.text import decode, line_blocks
+
+# Numbers are Floats, with NaN for a cell that holds none. Texts are Arrow arrays of bytes.
+Columns = dict[int, Any]
+
+_SMALLEST_PIECE_BYTES = 1 << 16
+
+
+@dataclass(eq=False)
+class Table:
+    file: File
+    layout: Layout
+    _head: bytes
+    _head_numbers: Columns = field(default_factory=dict)
+
+    @classmethod
+    def open(cls, file: File) -> Self | None:
+        head = next(line_blocks(file), b"")
+        layout = find_layout(head)
+        return cls(file, layout, head[layout.skip_bytes :]) if layout else None
+
+    @property
+    def is_all_head(self) -> bool:
+        return len(self._head) + self.layout.skip_bytes < HEAD_BYTES // 4
+
+    def title(self, column: int) -> str:
+        return self.layout.names[column][:60] or f"column {column + 1}"
+
+    def head(self, numbers: Collection[int], texts: Collection[int] = ()) -> Columns:
+        """The first block, on which the reader's decisions rest."""
+        missing = [column for column in numbers if column not in self._head_numbers]
+        found = self._parse(self._head, missing, texts) if missing or texts else {}
+        self._head_numbers |= {column: found[column] for column in missing}
+        return found | {column: self._head_numbers[column] for column in numbers}
+
+    def head_values(self, columns: Collection[int]) -> Floats:
+        """Shaped (columns, rows)."""
+        head = self.head(columns)
+        return np.stack([head[column] for column in columns])
+
+    def blocks(self, numbers: Collection[int], texts: Collection[int] = ()) -> Iterator[Columns]:
+        texts_of_file = line_blocks(self.file)
+        next(texts_of_file)
+        yield self.head(numbers, texts)
+        for text in texts_of_file:
+            yield self._parse(text, numbers, texts)
+
+    def _parse(self, text: bytes, numbers: Collection[int], texts: Collection[int]) -> Columns:
+        """Arrow is fast but strict, so a block that it refuses is halved to close in on why."""
+        import pyarrow as pa
+
+        try:
+            return _parse_strictly(text, self.layout, numbers, texts)
+        except pa.ArrowInvalid:
+            middle = text.find(b"\n", len(text) // 2) + 1
+            if len(text) < _SMALLEST_PIECE_BYTES or middle in (0, len(text)):
+                return _parse_leniently(text, self.layout, numbers, texts)
+        first, second = (
+            self._parse(half, numbers, texts) for half in (text[:middle], text[middle:])
+        )
+        return {
+            column: (pa.concat_arrays if column in texts else np.concatenate)(
+                [first[column], second[column]]
+            )
+            for column in first
+        }
+
+
+def _parse_strictly(
+    text: bytes, layout: Layout, numbers: Collection[int], texts: Collection[int]
+) -> Columns:
+    import pyarrow as pa
+    from pyarrow import csv
+
+    if layout.delimiter == " ":
+        text = (
+            re.sub(rb"(?m)^ +| +(?= |\r|$)", b"", text) if b"  " in text or b"\n " in text else text
+        )
+    if b'"' in text and text.count(b'"') % 2:
+        raise pa.ArrowInvalid("An open quote would swallow the rows after it.")
+    types = {str(column): pa.float64() for column in numbers}
+    types |= {str(column): pa.binary() for column in texts}
+    table = csv.read_csv(
+        pa.BufferReader(text),
+        csv.ReadOptions(
+            column_names=[str(column) for column in range(len(layout.names))],
+            use_threads=False,
+            block_size=len(text) + 1,
+        ),
+        csv.ParseOptions(delimiter=layout.delimiter),
+        csv.ConvertOptions(
+            column_types=types, include_columns=list(types), decimal_point=layout.decimal
+        ),
+    )
+    columns = {column: table[str(column)].to_numpy() for column in numbers}
+    return columns | {column: table[str(column)].combine_chunks() for column in texts}
+
+
+def _parse_leniently(
+    text: bytes, layout: Layout, numbers: Collection[int], texts: Collection[int]
+) -> Columns:
+    import pyarrow as pa
+
+    padding = [""] * len(layout.names)
+    rows = [
+        split_cells(decode(line), layout.delimiter) + padding for line in text.splitlines() if line
+    ]
+    columns: Columns = {
+        column: np.array([to_number(row[column], layout.decimal) for row in rows], dtype=float)
+        for column in numbers
+    }
+    return columns | {
+        column: pa.array([row[column].encode() for row in rows], pa.binary()) for column in texts
+    }

@@ -1,0 +1,75 @@
+"""Bytes in any usual encoding, as UTF-8 in blocks of whole lines."""
+
+import codecs
+from collections.abc import Iterator
+
+from actiserv._errors import InputError
+from actiserv._readers.containers.files import File
+from actiserv._readers.limits import LONGEST_LINE_BYTES
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_MINUS = "\N{MINUS SIGN}".encode()
+
+
+def decode(content: bytes) -> str:
+    """UTF-8 if it is that, and otherwise the Western code page of Windows."""
+    try:
+        return content.decode()
+    except UnicodeDecodeError:
+        return content.decode("cp1252", errors="replace")
+
+
+def decoded_blocks(file: File) -> Iterator[str]:
+    decoder = codecs.getincrementaldecoder(marked_encoding(file) or "utf-8")(errors="replace")
+    return map(decoder.decode, file.blocks())
+
+
+def marked_encoding(file: File) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if file.signature.startswith(mark):
+            return encoding
+    even, odd = file.signature[0:16:2], file.signature[1:16:2]
+    if all(even) and odd and not any(odd):
+        return "utf-16-le"
+    return "utf-16-be" if all(odd) and odd and not any(even) else None
+
+
+def line_blocks(file: File) -> Iterator[bytes]:
+    blocks = map(str.encode, decoded_blocks(file)) if marked_encoding(file) else file.blocks()
+    rest = b""
+    for block in blocks:
+        text = rest + _plain(block)
+        _require_short_lines(text, file.name)
+        end = _after_last_line(text, 0, len(text))
+        rest = text[end:]
+        if end:
+            yield text[:end]
+    if rest:
+        yield rest + b"\n"
+
+
+def _plain(block: bytes) -> bytes:
+    if b"\0" in block:
+        block = block.replace(b"\0", b"")
+    return block if block.isascii() else block.replace(_MINUS, b"-")
+
+
+def _after_last_line(text: bytes, start: int, stop: int) -> int:
+    return text.rfind(b"\n", start, stop) + 1 or text.rfind(b"\r", start, stop) + 1
+
+
+def _require_short_lines(text: bytes, name: str) -> None:
+    start = 0
+    while len(text) - start > LONGEST_LINE_BYTES:
+        if not (start := _after_last_line(text, start, start + LONGEST_LINE_BYTES + 1)):
+            raise InputError(
+                f"{name} has a line of over {LONGEST_LINE_BYTES:,} bytes, so it is no table of "
+                "motion. Export the recording as CSV with one sample a line.",
+                code="line_too_long",
+            )

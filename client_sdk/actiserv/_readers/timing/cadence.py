@@ -1,0 +1,105 @@
+"""Rows are not always readings: apps repeat the last one, and stamp several at once."""
+
+import math
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from actiserv._arrays import Bools, Floats
+from actiserv._readers.findings import Findings
+from actiserv._readers.timing.blocks import Block
+from actiserv._readers.timing.candidates import typical_step
+from actiserv._signal.grid import LONGEST_GAP_S
+
+_MOST_IN_A_BUNCH = 100_000
+
+
+class Cadence(NamedTuple):
+    step_s: float = 0.0  # between new readings
+    repeats: bool = False
+    bunch_s: float = 0.0  # rows no further apart than this were stamped together
+    tick_s: float = 0.0  # between bunches, where rows come in bunches
+
+
+def measure_cadence(head: Block, *, stamped: bool) -> Cadence:
+    """`stamped` is false where times are counted from a rate, and so say nothing of readings."""
+    head = head.where(np.isfinite(head.time_s) & np.isfinite(head.values).all(axis=0))
+    if not stamped or len(head) < 20:
+        return Cadence(typical_step(head.time_s))
+    changed = head.values[:, 1:] != head.values[:, :-1]
+    new = np.flatnonzero(changed.any(axis=0)) + 1
+    runs = np.diff(new)[np.diff(head.time_s[new]) <= LONGEST_GAP_S]
+    # A coarse sensor at rest repeats itself too, but then its axes flicker one at a time.
+    repeats = len(runs) > 5 and runs.mean() > 1.5 and changed.sum() > 2.4 * len(new)
+    time_s = head.time_s[new] if repeats else head.time_s
+    step_s, steps_s = typical_step(time_s), np.abs(np.diff(time_s))
+    bunched = steps_s < step_s / 3
+    if bunched.mean() < 0.2 or bunched.all():
+        return Cadence(step_s, bool(repeats))
+    return Cadence(step_s, bool(repeats), step_s / 3, float(np.median(steps_s[~bunched])))
+
+
+def drop_repeats(blocks: Iterable[Block], cadence: Cadence, findings: Findings) -> Iterator[Block]:
+    """Keep new readings, and those that hold so long that the sensor must be at rest."""
+    last, changed_s = Block(np.full(1, -np.inf), np.full((3, 1), np.nan)), -math.inf
+    for block in blocks:
+        if not block:
+            yield block
+            continue
+        twins = np.diff(block.time_s, prepend=last.time_s) == 0
+        if cadence.repeats:
+            new = _differs(block.values, last.values)
+            since_s = np.maximum.accumulate(np.where(new, block.time_s, changed_s))
+            kept = new | (
+                ~twins & (block.time_s - since_s > min(max(0.25, 3 * cadence.step_s), 0.75))
+            )
+            changed_s = since_s[-1]
+        elif twins.any() and not cadence.bunch_s:
+            kept = ~twins | _differs(block.values, last.values)
+            findings.count("Rows left out as duplicates", (~kept).sum())
+        else:
+            kept = np.ones(len(block), bool)
+        last = block[-1:]
+        yield block.where(kept)
+
+
+def spread_bunches(blocks: Iterable[Block], cadence: Cadence) -> Iterator[Block]:
+    """Give the rows of a bunch even steps, up to the next bunch."""
+    held = None
+    for block in blocks:
+        block = block.after(held)
+        starts = np.flatnonzero(_starts_bunch(block.time_s, cadence))
+        stop = (
+            starts[-1] if len(starts) and len(block) - starts[-1] < _MOST_IN_A_BUNCH else len(block)
+        )
+        held = block[stop:]
+        yield _spread(block[:stop], held.time_s[0] if held else math.inf, cadence)
+    if held:
+        yield _spread(held, math.inf, cadence)
+
+
+def _differs(values: Floats, before: Floats) -> Bools:
+    differs: Bools = (np.diff(values, prepend=before) != 0).any(axis=0)
+    return differs
+
+
+def _starts_bunch(time_s: Floats, cadence: Cadence) -> Bools:
+    starts: Bools = np.diff(time_s, prepend=-np.inf) > cadence.bunch_s
+    if cadence.bunch_s:  # A sensor that speeds up later must not become one endless bunch.
+        starts[1:] |= np.diff(time_s // LONGEST_GAP_S) > 0
+    return starts
+
+
+def _spread(block: Block, next_s: float, cadence: Cadence) -> Block:
+    starts = np.flatnonzero(_starts_bunch(block.time_s, cadence))
+    if len(starts) == len(block):
+        return block
+    counts = np.diff(starts, append=len(block))
+    room_s = np.diff(block.time_s[starts], append=next_s)
+    before_gap = room_s > max(LONGEST_GAP_S, 1.5 * cadence.tick_s)
+    steps_s = np.minimum(room_s / counts, np.where(before_gap, 1, 1.5) * (cadence.step_s or 1e-3))
+    places = np.arange(len(block)) - starts.repeat(counts)
+    return Block(
+        block.time_s[starts].repeat(counts) + places * steps_s.repeat(counts), block.values
+    )
