@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import ColumnElement, exists, select, update
+from sqlalchemy import ColumnElement, bindparam, exists, select, update
 from sqlalchemy.exc import IntegrityError
-from sqlalchemy.orm import Session, aliased, sessionmaker
+from sqlalchemy.orm import Session, sessionmaker
 
 from actiserv_server.jobs.tables import Job, Lane
 from actiserv_server.settings import Settings
@@ -17,6 +17,19 @@ from actiserv_server.storage.engine import settings_of
 
 MOST_FAILURES = 5
 _LONGEST_ERROR = 2000
+
+# Built once, since idle workers ask ten times a second.
+_twin = Job.__table__.alias()
+_TWIN_RUNS = exists().where(
+    _twin.c.state == "running", _twin.c.kind == Job.kind, _twin.c.subject == Job.subject
+)
+IS_READY = (
+    (Job.state == "queued") & (Job.run_after <= bindparam("now", callable_=now)) & ~_TWIN_RUNS
+)
+"""Due, and with no job of its kind running for the same subject."""
+_NEXT = (
+    select(Job.id).where(Job.lane == bindparam("lane"), IS_READY).order_by(Job.run_after).limit(1)
+)
 
 
 class LeaseLostError(Exception):
@@ -70,19 +83,9 @@ class Claim:
             raise LeaseLostError(f"Job {self.id} is no longer held by attempt {self.attempt}.")
 
 
-def is_ready() -> ColumnElement[bool]:
-    """Due, and with no job of its kind running for the same subject."""
-    twin = aliased(Job)
-    twin_runs = exists().where(
-        twin.state == "running", twin.kind == Job.kind, twin.subject == Job.subject
-    )
-    return (Job.state == "queued") & (Job.run_after <= now()) & ~twin_runs
-
-
 def next_ready(sessions: sessionmaker[Session], lane: Lane) -> int | None:
     with sessions() as session:
-        ready = select(Job.id).where(Job.lane == lane, is_ready())
-        return session.scalar(ready.order_by(Job.run_after).limit(1))
+        return session.connection().scalar(_NEXT, {"lane": lane})
 
 
 def claim(sessions: sessionmaker[Session], job_id: int, worker: str) -> Claim | None:
@@ -91,7 +94,7 @@ def claim(sessions: sessionmaker[Session], job_id: int, worker: str) -> Claim | 
         with sessions.begin() as session:
             taken = session.connection().execute(
                 update(Job)
-                .where(Job.id == job_id, is_ready())
+                .where(Job.id == job_id, IS_READY)
                 .values(state="running", attempt=Job.attempt + 1, worker=worker)
                 .values(started_at=now(), lease_until=_lease_end(session))
                 .returning(Job.kind, Job.subject, Job.attempt)

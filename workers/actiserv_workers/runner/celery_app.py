@@ -48,16 +48,19 @@ class CeleryBroker:
         self._app.send_task(_TASK, [job_id], queue=_queue(self._settings, lane))
 
     def backlog(self, lane: Lane) -> int:
-        with self._app.connection_for_read() as connection:
-            queue = connection.default_channel.queue_declare(_queue(self._settings, lane))
-            return int(queue.message_count)
+        with self._app.producer_or_acquire() as producer:
+            return int(producer.channel.queue_declare(_queue(self._settings, lane)).message_count)
 
 
 def work(sessions: sessionmaker[Session], lane: Lane, bodies: Bodies) -> None:
     """Run jobs until SIGTERM, then finish the one in hand."""
     settings = settings_of(sessions())
     app = make_app(settings)
-    app.task(name=_TASK)(lambda job_id: run_job(sessions, job_id, bodies))
+
+    def run(job_id: int) -> None:
+        run_job(sessions, job_id, bodies)
+
+    app.task(run, name=_TASK, shared=False)
     # With any receiver here, Celery leaves our logging alone.
     signals.setup_logging.connect(lambda **_: None, weak=False)
     app.Worker(

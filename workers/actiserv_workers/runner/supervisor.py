@@ -22,6 +22,7 @@ from actiserv_workers.runner.repeat import in_background
 log = logging.getLogger(__name__)
 
 _WATCH_S = 0.5
+_RESTART_S = 15.0
 _HAND_BACK_S = 2.0
 
 
@@ -36,7 +37,8 @@ def supervised(sessions: sessionmaker[Session], lanes: Sequence[Lane]) -> Iterat
 
     def beat() -> None:
         with sessions.begin() as session:
-            heartbeats.beat(session, {worker.name: worker.lane for worker in workers})
+            alive = (worker for worker in workers if worker.process.poll() is None)
+            heartbeats.beat(session, {worker.name: worker.lane for worker in alive})
 
     try:
         with (
@@ -59,7 +61,10 @@ class _Worker:
         return worker_name(self.process.pid)
 
     def revive(self) -> None:
-        if (status := self.process.poll()) is not None:
+        if (status := self.process.poll()) is None:
+            return
+        # One that exits by itself may be unable to start, and must not spin.
+        if status < 0 or time.monotonic() > self._started_s + _RESTART_S:
             log.error("%s worker %s ended with status %d", self.lane, self.name, status)
             self.end()
             self.process = self._start()
@@ -78,9 +83,12 @@ class _Worker:
             heartbeats.sign_off(session, self.name)
 
     def _start(self) -> "subprocess.Popen[bytes]":
+        self._started_s = time.monotonic()
         return subprocess.Popen(
             [sys.executable, "-P", "-m", "actiserv_workers.runner", self.lane],
             stdin=subprocess.PIPE,
+            # Celery prints notices there, which are not JSON.
+            stdout=subprocess.DEVNULL,
             env=_environment(settings_of(self._sessions())),
             # Ctrl-C is for the supervisor alone, which then drains.
             process_group=0,
