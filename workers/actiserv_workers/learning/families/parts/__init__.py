@@ -1,0 +1,1 @@
+"""What the families from the papers share in training."""
