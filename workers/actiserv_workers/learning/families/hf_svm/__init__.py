@@ -1,0 +1,1 @@
+"""Trains the hardware-friendly SVM."""
