@@ -1,0 +1,1 @@
+"""Trains the recurrent fuzzy inference systems."""
