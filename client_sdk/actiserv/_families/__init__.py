@@ -9,6 +9,12 @@ DEFAULT_FAMILY = "rules"
 
 FAMILIES = {
     "rules": "rules.classifier:RulesClassifier",
+    "rfis": "rfis.classifier:RfisClassifier",
+    "hf-svm": "hf_svm.classifier:HfSvmClassifier",
+    "ovo-ensemble": "ovo_ensemble.classifier:OvoEnsembleClassifier",
+    "markov-svm": "markov_svm:MarkovSvmClassifier",
+    "layered-svm": "layered_svm:LayeredSvmClassifier",
+    "plurality": "plurality:PluralityClassifier",
 }
 
 

@@ -1,0 +1,3 @@
+"""Bouchut, Appiah, Lotfi and Dickinson: Ensemble One-vs-One SVM Classifier for Smartphone
+Accelerometer Activity Recognition.
+"""
