@@ -12,27 +12,50 @@ class Settings(BaseSettings):
     model_config = SettingsConfigDict(env_prefix="ACTISERV_", env_ignore_empty=True, frozen=True)
 
     data_dir: Path = Path("actiserv-data")
-    database_url: str | None = Field(None, repr=False, description="Unset: SQLite in data_dir.")
-    broker_url: str | None = Field(None, repr=False, description="Unset: local processes.")
-    queue_prefix: str = Field("actiserv", description="Keeps services on one broker apart.")
-    admin_token: SecretStr | None = Field(None, description="Unset: made once, kept in data_dir.")
-    public_url: str | None = Field(None, description="Where phones reach the service.")
-    connections: int = Field(8, ge=1, description="Requests that one process serves at a time.")
-
-    personal_delay_s: float = Field(0.3, ge=0, description="Quiet time before a personal job.")
-    round_delay_s: float = Field(5.0, ge=0, description="Quiet time before a global round.")
-    lease_s: float = Field(30.0, gt=0, description="How long a silent worker keeps its job.")
-    retry_delay_s: float = Field(2.0, ge=0, description="The first back-off; it then doubles.")
-    drain_s: float = Field(20.0, ge=0, description="How long running jobs may finish at a stop.")
-    refresh_after_s: float = Field(86_400, ge=0, description="How long a personal set may lag.")
-    round_wearers: int = Field(200, ge=1, description="The most wearers that a round loads.")
-    round_windows: int = Field(60_000, ge=100, description="The most windows that a round loads.")
-    personal_windows: int = Field(
-        20_000, ge=100, description="The most community windows, and own, in a personal job."
+    database_url: str | None = Field(
+        default=None, repr=False, description="Unset: SQLite in data_dir."
+    )
+    broker_url: str | None = Field(default=None, repr=False, description="Unset: local processes.")
+    queue_prefix: str = Field(default="actiserv", description="Keeps services on one broker apart.")
+    admin_token: SecretStr | None = Field(
+        default=None, description="Unset: made once, kept in data_dir."
+    )
+    public_url: str | None = Field(default=None, description="Where phones reach the service.")
+    connections: int = Field(
+        default=8, ge=1, description="Requests that one process serves at a time."
     )
 
-    body_bytes: int = Field(64 * MIB, ge=1024, description="The largest JSON body.")
-    file_bytes: int = Field(256 * MIB, ge=1024, description="The largest uploaded file.")
-    wearer_requests_per_minute: int = Field(1200, ge=1)
-    admin_requests_per_minute: int = Field(60_000, ge=1)
-    joins_per_minute: int = Field(60, ge=1, description="From one address.")
+    personal_delay_s: float = Field(
+        default=0.3, ge=0, description="Quiet time before a personal job."
+    )
+    round_delay_s: float = Field(default=5.0, ge=0, description="Quiet time before a global round.")
+    lease_s: float = Field(
+        default=30.0, gt=0, description="How long a silent worker keeps its job."
+    )
+    retry_delay_s: float = Field(
+        default=2.0, ge=0, description="The first back-off; it then doubles."
+    )
+    drain_s: float = Field(
+        default=20.0, ge=0, description="How long running jobs may finish at a stop."
+    )
+    refresh_after_s: float = Field(
+        default=86_400, ge=0, description="How long a personal set may lag."
+    )
+    round_wearers: int = Field(
+        default=200, ge=1, description="The most wearers that a round loads."
+    )
+    round_windows: int = Field(
+        default=60_000, ge=100, description="The most windows that a round loads."
+    )
+    own_windows: int = Field(
+        default=10_000, ge=100, description="The most that a personal job loads."
+    )
+    community_windows: int = Field(
+        default=3000, ge=100, description="And the most of other wearers."
+    )
+
+    body_bytes: int = Field(default=64 * MIB, ge=1024, description="The largest JSON body.")
+    file_bytes: int = Field(default=256 * MIB, ge=1024, description="The largest uploaded file.")
+    wearer_requests_per_minute: int = Field(default=1200, ge=1)
+    admin_requests_per_minute: int = Field(default=60_000, ge=1)
+    joins_per_minute: int = Field(default=60, ge=1, description="From one address.")

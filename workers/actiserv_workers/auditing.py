@@ -55,7 +55,7 @@ def _suspicions(claim: Claim, wearer_id: str) -> dict[int, list[Suspicion]]:
     with claim.read() as session:
         for sensors in session.scalars(profiles.distinct()).all():
             which = _IS_AUDITED & (StoredRecording.sensors == sensors)
-            budget = claim.settings.personal_windows
+            budget = claim.settings.own_windows
             own = load_examples(session, [wearer_id], which, sensors, budget)
             base = Model.from_bytes(bytes_of(base_of(session, sensors)))
             for suspect in audit(own, base):

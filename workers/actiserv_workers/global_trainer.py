@@ -28,6 +28,7 @@ from actiserv_workers.sampling import IS_USABLE, choose_members, load_community
 from actiserv_workers.stored_sets import load_population
 from actiserv_workers.windows import cut_pending
 
+_FEWEST_WEARERS = 2
 # A few devices that know only some of its activities would be a poor trade for the starter.
 _ENOUGH_TO_REPLACE_STARTER = 5
 
@@ -45,13 +46,13 @@ def run_round(claim: Claim) -> dict[str, Any]:
         in_use = set(session.scalars(select(Wearer.sensors).filter_by(has_device=True).distinct()))
     cut_pending(claim, StoredRecording.source == "import")
     cut_pending(claim, IS_USABLE)
-    richest = next((sensors for sensors in PROFILES if members[sensors]), PROFILES[0])
+    richest = next((p for p in PROFILES if len(members[p]) >= _FEWEST_WEARERS), PROFILES[0])
     wanted = in_use | {richest}
-    report = {}
+    report: dict[str, Any] = {}
     try:
         for sensors in sorted(PROFILES, key=lambda sensors: sensors not in wanted):
             part = _Round(claim, sensors, members[sensors], settings)
-            report[sensors] = part.run(whole_population=sensors in wanted)
+            report[sensors] = part.run() if sensors in wanted else part.stand_by()
     except _OvertakenError:
         with claim.write() as session:
             request_round(session, at_once=True)
@@ -71,7 +72,17 @@ class _Round:
     members: Mapping[str, int]
     settings: Settings
 
-    def run(self, *, whole_population: bool) -> dict[str, Any]:
+    def stand_by(self) -> dict[str, Any]:
+        """No device has this profile. A passable base is enough until the first one joins."""
+        with self.claim.read() as session:
+            base = base_of(session, self.sensors)
+            gone = wearers_of(session, base.id).keys() - self.members.keys()
+        outgrown = len(self.members) >= 2 * base.wearer_count
+        if base.recipe == recipe_of(self.settings) and not gone and not outgrown:
+            return {"base": base.id, "wearers": base.wearer_count, "subsets_tried": 0}
+        return self.run(with_subsets=False)
+
+    def run(self, *, with_subsets: bool = True) -> dict[str, Any]:
         try:
             base_id = self._current_base() or self._train_base()
         except InputError as error:
@@ -79,7 +90,7 @@ class _Round:
                 lock_community(session)
                 _leave_population(session, population_of(session, self.sensors))
             return {"missing": str(error)}
-        tried = self._try_subsets(base_id) if whole_population else 0
+        tried = self._try_subsets(base_id) if with_subsets else 0
         return {"base": base_id, "wearers": len(self.members), "subsets_tried": tried}
 
     @cached_property
@@ -92,7 +103,9 @@ class _Round:
     def _rng(self) -> np.random.Generator:
         """Seeded by history: a repeated job repeats its sets, and a later round makes others."""
         with self.claim.read() as session:
-            earlier = select(func.count(ModuleSet.id)).filter_by(sensors=self.sensors)
+            earlier = select(func.count(ModuleSet.id)).filter_by(
+                sensors=self.sensors, owner_id=None
+            )
             return np.random.default_rng(session.scalars(earlier).one())
 
     def _current_base(self) -> int | None:
@@ -189,10 +202,10 @@ class _Round:
 
     def _require_enough(self) -> None:
         count = len(self._wearers())
-        if count < 2:
+        if count < _FEWEST_WEARERS:
             raise InputError(
-                f"Consenting wearers with {self.sensors} data: {count}. A community set needs 2 or "
-                "more, so the starter model serves. Import a study, or invite wearers."
+                f"Consenting wearers with {self.sensors} data: {count}. A community set needs "
+                f"{_FEWEST_WEARERS}, so the starter serves. Import a study, or invite wearers."
             )
         lacking = set(Model.starter(self.sensors).activities) - set(self._community.activities)
         imported = select(Wearer.id).where(Wearer.id.in_(self.members), Wearer.study.is_not(None))

@@ -108,16 +108,16 @@ class _Training:
         return report
 
     def _outcomes(self) -> Iterator[Outcome]:
-        sensors, budget = self.wearer.sensors, self.claim.settings.personal_windows
+        sensors, budgets = self.wearer.sensors, self.claim.settings
         with self.claim.read() as session:
-            own = load_examples(session, [self.wearer.id], IS_USABLE, sensors, budget)
+            own = load_examples(session, [self.wearer.id], IS_USABLE, sensors, budgets.own_windows)
             if not len(own):
                 raise InputError(
                     f"There is no usable {sensors} data yet. Record each activity for 10 to 60 s."
                 )
             # Exactly the base's wearers, so that the base is the record of whose data was used.
             others = wearers_of(session, self.base.id).keys() - {self.wearer.id}
-            community = load_community(session, list(others), sensors, budget)
+            community = load_community(session, list(others), sensors, budgets.community_windows)
             settings = learning_settings(session)
         return personalize(
             own,
@@ -171,17 +171,16 @@ class _Training:
         return session.scalar(select(ModuleSet).filter_by(sha256=sha256_of(model)).where(known))
 
     def _unchanged_wearer(self, session: Session) -> Wearer:
-        wearer = lock_wearer(session, self.wearer.id)
-        ids = [member.id for member in self.models]
-        usable = select(ModuleSet.id).where(ModuleSet.id.in_(ids), ModuleSet.state != "retired")
-        release = wearer and releases.latest_release(session, wearer)
+        """Lock the wearer, unless their data or any set that training read has changed."""
+        if (wearer := lock_wearer(session, self.wearer.id)) is None:
+            raise _OvertakenError
+        release = releases.latest_release(session, wearer)
+        sets = [session.get(ModuleSet, member.id) for member in self.models]
         if (
-            wearer is None
-            or release is None
-            or not releases.can_run(release, wearer)
-            or (wearer.data_revision, wearer.sensors)
-            != (self.wearer.data_revision, self.wearer.sensors)
-            or len(session.scalars(usable).all()) != len(ids)
+            wearer.data_revision != self.wearer.data_revision
+            or wearer.sensors != self.wearer.sensors
+            or not (release and releases.can_run(release, wearer))
+            or not all(member and member.state != "retired" for member in sets)
         ):
             raise _OvertakenError
         return wearer

@@ -9,14 +9,16 @@ from actiserv_server.recordings.schemas import Signal
 class NewCorrection(Body):
     activity: ActivityName
     signal: Signal = Field(description="The window, or a longer stretch of the same activity.")
-    answered: ActivityName | None = Field(None, description="What the model had said.")
-    model: Name | None = Field(None, description="The name of that model.")
-    add_activities: bool = Field(False, description="Add an unknown activity, rather than refuse.")
+    answered: ActivityName | None = Field(default=None, description="What the model had said.")
+    model: Name | None = Field(default=None, description="The name of that model.")
+    add_activities: bool = Field(
+        default=False, description="Add an unknown activity, rather than refuse."
+    )
 
 
 class NewReport(Body):
     works: bool
-    note: Note = Field("", examples=["Stairs are taken for walking."])
+    note: Note = Field(default="", examples=["Stairs are taken for walking."])
 
 
 class CorrectionView(View):

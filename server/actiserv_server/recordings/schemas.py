@@ -20,17 +20,17 @@ class Signal(Body):
     """Either `packed` alone, or `samples` with one of `rate_hz` and `time_s`."""
 
     samples: list[list[float]] | None = Field(
-        None,
+        default=None,
         description="Rows of ax, ay, az in m/s² (flat, face up: az = +9.81), "
         "and perhaps gx, gy, gz in rad/s. One window needs 2.56 s.",
         examples=[[[0.1, 0.2, 9.8, 0.0, 0.01, 0.0]]],
         fail_fast=True,
     )
-    rate_hz: float | None = Field(None, examples=[50])
-    time_s: list[float] | None = Field(None, examples=[None], fail_fast=True)
-    gravity: bool = Field(True, description="False if the device removed gravity.")
+    rate_hz: float | None = Field(default=None, examples=[50])
+    time_s: list[float] | None = Field(default=None, examples=[None], fail_fast=True)
+    gravity: bool = Field(default=True, description="False if the device removed gravity.")
     packed: str | None = Field(
-        None,
+        default=None,
         description="Base64 of, in little-endian: `ASG1`, axes (u8), gravity (u8), two zero "
         "bytes, n (u32), rate in Hz (f64); n times (f64) if the rate is 0; n rows (f32).",
         examples=[None],
@@ -52,8 +52,8 @@ class Signal(Body):
 
 class NewLabel(Body):
     activity: ActivityName
-    start_s: float = Field(0.0, ge=0, description="From the first sample.")
-    end_s: float | None = Field(None, gt=0, description="Unset: to the end.")
+    start_s: float = Field(default=0.0, ge=0, description="From the first sample.")
+    end_s: float | None = Field(default=None, gt=0, description="Unset: to the end.")
 
     def span(self) -> Span:
         return Span(self.activity, self.start_s, self.end_s or math.inf)
@@ -68,15 +68,17 @@ class Labels(Body):
 
 class Upload(Labels):
     signal: Signal
-    visit: int = Field(1, ge=0, le=1_000_000)
-    add_activities: bool = Field(False, description="Add unknown activities, rather than refuse.")
+    visit: int = Field(default=1, ge=0, le=1_000_000)
+    add_activities: bool = Field(
+        default=False, description="Add unknown activities, rather than refuse."
+    )
 
 
 class Import(Labels):
     study: Name
     wearer: Name
     name: Name = Field(description="The recording's file in the study.")
-    visit: int = Field(1, ge=0, le=1_000_000)
+    visit: int = Field(default=1, ge=0, le=1_000_000)
     signal: Signal
 
 
@@ -95,8 +97,8 @@ class ImportReceipt(Receipt):
 
 
 class Trim(Body):
-    start_s: float = Field(0.0, ge=0)
-    end_s: float | None = Field(None, gt=0)
+    start_s: float = Field(default=0.0, ge=0)
+    end_s: float | None = Field(default=None, gt=0)
 
 
 class LabelView(View):

@@ -14,7 +14,7 @@ from actiserv_server.recordings.schemas import Receipt
 from actiserv_server.recordings.tables import Source, StoredRecording
 from actiserv_server.service.training import request_personal
 from actiserv_server.storage.engine import insert_if_absent
-from actiserv_server.wearers.service import provide_for
+from actiserv_server.wearers.service import best_profile, provide_for
 from actiserv_server.wearers.tables import Wearer
 
 
@@ -44,14 +44,19 @@ def store_recording(
         if (stored.sha256, stored.source, stored.visit) != (columns["sha256"], source, visit):
             raise id_conflict(key)
         return Receipt(id=key, created=False)
-    follows = source == "device" and not wearer.sensors_stated
-    if switched := follows and wearer.sensors != recording.sensors:
-        wearer.sensors = recording.sensors
-        session.flush()
+    switched = source == "device" and _follow_sensors(session, wearer, recording)
     request_personal(session, wearer.id)
     if switched:
         provide_for(session, wearer.sensors)
     return Receipt(id=key, created=True)
+
+
+def _follow_sensors(session: Session, wearer: Wearer, recording: Recording) -> bool:
+    before = wearer.sensors
+    if not wearer.sensors_stated and recording.sensors != before:
+        wearer.sensors = best_profile(session, recording.sensors)
+        session.flush()
+    return wearer.sensors != before
 
 
 def own_recording(session: Session, wearer: Wearer, key: str) -> StoredRecording:

@@ -39,7 +39,7 @@ class SyncState(View):
 
 class Rollback(Body):
     number: int = Field(ge=1, le=LARGEST_ID, description="The earlier release to give out again.")
-    pin: bool = Field(False, description="Also keep training from replacing it.")
+    pin: bool = Field(default=False, description="Also keep training from replacing it.")
 
 
 class ReleaseView(View):

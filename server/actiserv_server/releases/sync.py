@@ -44,7 +44,7 @@ class Standing:
         return repr((release, self.training, self.suspects, self.notice)).encode()
 
     def signed(self, session: Session) -> SyncState:
-        release = self.release and _signed(session, self.release)
+        release = _signed(session, self.release) if self.release else None
         return SyncState(
             release=release, training=self.training, suspects=self.suspects, notice=self.notice
         )

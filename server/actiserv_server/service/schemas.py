@@ -22,7 +22,7 @@ class Status(View):
 
 class Training(Body):
     family: Name = Field(examples=["rules"])
-    max_features: int | None = Field(None, ge=1, le=10_000)
+    max_features: int | None = Field(default=None, ge=1, le=10_000)
 
 
 class Queued(View):

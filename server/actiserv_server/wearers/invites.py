@@ -13,7 +13,7 @@ from actiserv_server.storage.base import now
 from actiserv_server.storage.engine import settings_of
 from actiserv_server.wearers import tokens
 from actiserv_server.wearers.schemas import CreatedInvite, InviteView, Joined, Joining, NewInvite
-from actiserv_server.wearers.service import find_wearer, provide_for
+from actiserv_server.wearers.service import best_profile, find_wearer, provide_for
 from actiserv_server.wearers.tables import Invite, Wearer
 
 
@@ -56,7 +56,7 @@ def join(session: Session, joining: Joining) -> Joined:
         wearer.sensors, wearer.sensors_stated = joining.sensors, True
     session.flush()
     token = tokens.grant(session, wearer, joining.token)
-    if joining.sensors not in (None, "accel+gyro"):
+    if joining.sensors:
         provide_for(session, wearer.sensors)
     return _welcome(session, wearer, token)
 
@@ -83,7 +83,7 @@ def _new_wearer(session: Session, joining: Joining) -> Wearer:
         id=wearer_id,
         name=joining.name or f"wearer {wearer_id[:6]}",
         consent=joining.consent,
-        sensors="accel+gyro",
+        sensors=best_profile(session, "accel+gyro"),
     )
     session.add(wearer)
     return wearer

@@ -36,4 +36,5 @@ def change_wearer(session: Session, wearer: Wearer, change: WearerChange) -> Non
         changed = change.sensors != wearer.sensors
         wearer.sensors, wearer.sensors_stated = change.sensors, True
         if changed:
+            session.flush()
             provide_for(session, wearer.sensors)

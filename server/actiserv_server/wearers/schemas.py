@@ -18,9 +18,11 @@ ChosenToken = Annotated[
 
 class Joining(Body):
     invite: str = Field(max_length=200, examples=["kq3Zt0m8Yw1vB7nR5xLc2A"])
-    name: Name | None = Field(None, description="For operators' eyes.", examples=["wearer 12"])
-    consent: bool = Field(False, description="May their data shape other wearers' models?")
-    sensors: Profile | None = Field(None, description="Unset: it follows their recordings.")
+    name: Name | None = Field(
+        default=None, description="For operators' eyes.", examples=["wearer 12"]
+    )
+    consent: bool = Field(default=False, description="May their data shape other wearers' models?")
+    sensors: Profile | None = Field(default=None, description="Unset: it follows their recordings.")
     token: ChosenToken | None = None
 
 
@@ -33,7 +35,9 @@ class Joined(View):
 
 class WearerChange(Body):
     name: Name | None = None
-    consent: bool | None = Field(None, description="False retires the sets that their data made.")
+    consent: bool | None = Field(
+        default=None, description="False retires the sets that their data made."
+    )
     sensors: Profile | None = None
 
 
@@ -66,10 +70,10 @@ class Progress(WearerView):
 
 
 class NewInvite(Body):
-    note: Note = Field("", examples=["spring cohort"])
-    most_uses: int = Field(1, ge=1, le=1_000_000)
-    valid_days: float = Field(14, gt=0, le=3650)
-    wearer: Key | None = Field(None, description="Let a device in as this existing wearer.")
+    note: Note = Field(default="", examples=["spring cohort"])
+    most_uses: int = Field(default=1, ge=1, le=1_000_000)
+    valid_days: float = Field(default=14, gt=0, le=3650)
+    wearer: Key | None = Field(default=None, description="Let a device in as this existing wearer.")
 
 
 class InviteView(View):

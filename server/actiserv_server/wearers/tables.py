@@ -1,6 +1,6 @@
 from datetime import datetime
 
-from sqlalchemy import ForeignKey, String, UniqueConstraint
+from sqlalchemy import ForeignKey, Index, String, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
 from actiserv._signal.grid import Profile
@@ -9,7 +9,7 @@ from actiserv_server.storage.base import IDS_NEVER_RETURN, Base, now
 
 class Wearer(Base):
     __tablename__ = "wearers"
-    __table_args__ = (UniqueConstraint("name", "study"),)
+    __table_args__ = (UniqueConstraint("name", "study"), Index(None, "has_device", "sensors"))
 
     id: Mapped[str] = mapped_column(primary_key=True)
     name: Mapped[str]
