@@ -5,6 +5,7 @@ from base64 import b64encode
 from contextlib import contextmanager
 
 import psycopg
+import pytest
 from fastapi.testclient import TestClient
 from sqlalchemy import text
 
@@ -18,6 +19,9 @@ from actiserv_workers.runner.local import run_next
 from tests.rig.motion import COMMON, motion
 
 ADMIN_TOKEN = "a-token-for-tests-only"
+
+on_postgres = pytest.mark.parametrize("database", ["postgres"])
+on_both = pytest.mark.parametrize("database", ["sqlite", "postgres"])
 
 
 def new_database(postgres):
@@ -68,9 +72,10 @@ class Caller:
 
 
 class Device(Caller):
-    def __init__(self, http, joined):
+    def __init__(self, http, joined, number=0):
         super().__init__(http, joined["token"], "/v1")
         self.id, self.public_key = joined["wearer"], joined["public_key"]
+        self.seed = [99, number]
 
     def record(self, activity, seconds=20, *, key=None, **options):
         options = {"seed": [*self.seed, len(activity)], "add_activities": True} | options
@@ -99,10 +104,8 @@ class Service:
         invite = self.admin("POST", "/invites")["invite"]
         response = self.http.post("/v1/join", json={"invite": invite, **joining})
         assert response.status_code == 201, response.text
-        device = Device(self.http, response.json())
         self._joined += 1
-        device.seed = [99, self._joined]
-        return device
+        return Device(self.http, response.json(), self._joined)
 
     def import_wearer(self, number, activities=COMMON, seconds=20, **options):
         for activity in activities:
@@ -135,7 +138,9 @@ class Service:
         return sorted(self.rows("SELECT kind, subject FROM jobs WHERE state = 'queued'"))
 
     def base(self, sensors="accel+gyro"):
-        bases = [found for found in self.admin.items("/sets?kind=base") if found["sensors"] == sensors]
+        bases = [
+            found for found in self.admin.items("/sets?kind=base") if found["sensors"] == sensors
+        ]
         return self.admin("GET", f"/sets/{bases[0]['id']}") if bases else None
 
 

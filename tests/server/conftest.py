@@ -1,8 +1,9 @@
 import pytest
 
 from actiserv_server.storage.backup import back_up, restore
+from tests.rig.motion import COMMON
 from tests.rig.servers import Postgres, own
-from tests.rig.service import new_database, serving, settings_for
+from tests.rig.service import Device, new_database, serving, settings_for
 
 
 @pytest.fixture(scope="session")
@@ -11,10 +12,15 @@ def postgres():
         yield server
 
 
-@pytest.fixture(params=["sqlite", "postgres"])
-def settings(request, tmp_path):
-    """For an empty database of each kind."""
-    if request.param == "sqlite":
+@pytest.fixture
+def database():
+    """Training is slow, so a test asks for others with `on_postgres` or `on_both`."""
+    return "sqlite"
+
+
+@pytest.fixture
+def settings(request, database, tmp_path):
+    if database == "sqlite":
         return settings_for(tmp_path / "data")
     return settings_for(tmp_path / "data", new_database(request.getfixturevalue("postgres")))
 
@@ -36,7 +42,7 @@ def common(tmp_path_factory):
 def community_backup(tmp_path_factory):
     folder = tmp_path_factory.mktemp("community")
     with serving(settings_for(folder / "data")) as service:
-        for number in range(4):
+        for number in range(3):
             service.import_wearer(number)
         service.settle()
         back_up(service.settings, folder / "backup.zip")
@@ -45,7 +51,28 @@ def community_backup(tmp_path_factory):
 
 @pytest.fixture
 def trained(settings, community_backup):
-    """Four imported wearers, and the sets that a round made of them."""
+    """Three imported wearers, and the sets that a round made of them."""
     restore(settings, community_backup)
     with serving(settings) as service:
         yield service
+
+
+@pytest.fixture(scope="session")
+def enrolment(tmp_path_factory, community_backup):
+    folder = tmp_path_factory.mktemp("enrolment")
+    restore(settings := settings_for(folder / "data"), community_backup)
+    with serving(settings) as service:
+        device = service.join(name="enrolled").enrol([*COMMON, "rowing"])
+        service.settle()
+        back_up(settings, folder / "backup.zip")
+    joined = {"wearer": device.id, "token": device.token, "public_key": device.public_key}
+    return folder / "backup.zip", joined
+
+
+@pytest.fixture
+def enrolled(settings, enrolment):
+    """That community, and a device without consent whose own model also knows rowing."""
+    backup, joined = enrolment
+    restore(settings, backup)
+    with serving(settings) as service:
+        yield service, Device(service.http, joined)
