@@ -1,0 +1,1 @@
+"""The operators' pages. They are rendered here, and call what the admin routes call."""

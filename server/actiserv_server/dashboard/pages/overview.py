@@ -1,0 +1,29 @@
+from fastapi import Response
+
+from actiserv_server.dashboard import scores
+from actiserv_server.dashboard.forms import guarded_router
+from actiserv_server.dashboard.minutes import seconds_by_activity
+from actiserv_server.dashboard.pages.jobs import workers_by_role
+from actiserv_server.dashboard.screen import Screen
+from actiserv_server.service.service import status
+from actiserv_server.wearers.tables import Wearer
+
+router = guarded_router()
+
+
+@router.get("/")
+def show_overview(screen: Screen) -> Response:
+    session = screen.session
+    struggling = scores.standings().where(scores.needs_attention())
+    worst_first = struggling.order_by(scores.SCORE.asc().nulls_last(), Wearer.id)
+    mean_score, scored = scores.mean_score(session)
+    return screen.show(
+        "overview",
+        totals=status(session),
+        mean_score=mean_score,
+        scored=scored,
+        stages=scores.scores_by_stage(session),
+        seconds=seconds_by_activity(session),
+        struggling=screen.sheet(worst_first, size=5),
+        workers=workers_by_role(session),
+    )

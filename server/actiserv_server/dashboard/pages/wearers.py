@@ -1,0 +1,61 @@
+from typing import Annotated, Any, Literal
+
+from fastapi import Depends, Query, Response
+from sqlalchemy import Select
+
+from actiserv_server.dashboard import scores
+from actiserv_server.dashboard.forms import guarded_router
+from actiserv_server.dashboard.screen import Screen
+from actiserv_server.dashboard.spreadsheets import csv_file
+from actiserv_server.http.dependencies import Transaction
+from actiserv_server.http.schemas import PRINTABLE
+from actiserv_server.wearers.tables import Wearer
+
+router = guarded_router()
+
+_ORDERS = {
+    "name": Wearer.name,
+    "score": scores.SCORE.asc().nulls_last(),
+    "labelled": scores.LABELLED_S.desc(),
+    "joined": Wearer.created_at.desc(),
+}
+
+
+class _Choice:
+    def __init__(
+        self,
+        search: Annotated[str, Query(max_length=200, pattern=PRINTABLE)] = "",
+        only: Literal["", "attention", "device", "imported"] = "",
+        order: Literal["name", "score", "labelled", "joined"] = "joined",
+    ) -> None:
+        self.search, self.only, self.order = search.strip(), only, order
+
+    def rows(self) -> Select[*tuple[Any, ...]]:
+        rows = scores.standings().order_by(_ORDERS[self.order], Wearer.id)
+        if self.search:
+            named = Wearer.name.icontains(self.search, autoescape=True)
+            rows = rows.where(named | (Wearer.id == self.search) | (Wearer.study == self.search))
+        groups = {
+            "attention": scores.needs_attention(),
+            "device": Wearer.has_device,
+            "imported": Wearer.study.is_not(None),
+        }
+        return rows.where(groups[self.only]) if self.only else rows
+
+
+Choice = Annotated[_Choice, Depends()]
+
+
+@router.get("/wearers")
+def show_wearers(choice: Choice, screen: Screen) -> Response:
+    return screen.show("wearers", choice=choice, wearers=screen.sheet(choice.rows()))
+
+
+@router.get("/wearers.csv")
+def download_wearers(choice: Choice, session: Transaction) -> Response:
+    header = ["id", "name", "study", "consent", "stage", "check_score", "labelled_s", "problem"]
+    rows = (
+        [wearer.id, wearer.name, wearer.study, wearer.consent, *standing]
+        for wearer, *standing in session.execute(choice.rows())
+    )
+    return csv_file("wearers", header, rows)

@@ -1,0 +1,22 @@
+"""A list as a CSV download."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+
+from fastapi import Response
+
+from actiserv_server.privacy.export import as_text
+
+
+def csv_file(name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> Response:
+    text = io.StringIO()
+    table = csv.writer(text)
+    table.writerow(header)
+    table.writerows([as_text(c) if isinstance(c, str) else c for c in row] for row in rows)
+    headers = {
+        "Content-Disposition": f'attachment; filename="{name}.csv"',
+        "Cache-Control": "no-store",
+    }
+    # Without the byte order mark, Excel misreads every name that is not ASCII.
+    return Response(text.getvalue().encode("utf-8-sig"), headers=headers, media_type="text/csv")

@@ -1,0 +1,43 @@
+// The You view: reports, consent, export and erasure.
+
+import { call, remember } from "./api.js";
+import * as outbox from "./outbox.js";
+import { byId, element, on, say } from "./page.js";
+import { news, refresh, standing } from "./standing.js";
+
+function draw() {
+  if (!standing.me) return;
+  byId("name").textContent = standing.me.name;
+  byId("consent").checked = standing.me.consent;
+}
+
+news.addEventListener("change", draw);
+
+on(byId("report"), "submit", async ({ target }) => {
+  await outbox.keep({ kind: "reports", body: { works: false, note: target.note.value } });
+  target.reset();
+  say("Thank you. The operators will see your report.");
+  refresh();
+});
+
+on(byId("consent"), "change", async ({ target }) => {
+  try {
+    standing.me = await call("PATCH", "/me", { consent: target.checked });
+    say(standing.me.consent ? "Your recordings now help others." : "They now serve only you.");
+  } finally {
+    draw();
+  }
+});
+
+on(byId("export"), "click", async () => {
+  const href = URL.createObjectURL(await call("GET", "/me/export"));
+  element("a", { href, download: "my-activities.zip" }).click();
+});
+
+on(byId("erase"), "click", async () => {
+  if (!confirm("Erase your recordings and your model? This cannot be undone.")) return;
+  await call("DELETE", "/me");
+  for (const item of await outbox.items()) await outbox.drop(item.id);
+  remember({});
+  location.replace(location.pathname);
+});

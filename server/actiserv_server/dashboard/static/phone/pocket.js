@@ -1,0 +1,84 @@
+// A hidden page gets no motion events. So in a pocket the screen stays on, and ignores touches.
+
+import { byId } from "./page.js";
+
+const guard = byId("guard");
+const slider = byId("slider");
+let onUnlock, audio;
+let passedMiddle = false;
+
+/** `held` says whether the browser agreed, and `release()` lets the screen sleep again. */
+export async function stayAwake() {
+  const request = () => navigator.wakeLock?.request("screen").catch(() => null);
+  let lock = await request();
+  let wanted = true;
+  // Browsers drop the lock whenever the page is hidden.
+  const renew = async () => {
+    if (!document.hidden) lock = await request();
+    if (!wanted) lock?.release();
+  };
+  document.addEventListener("visibilitychange", renew);
+  const release = () => {
+    wanted = false;
+    document.removeEventListener("visibilitychange", renew);
+    lock?.release();
+  };
+  return { held: Boolean(lock), release };
+}
+
+export function lock(action, whenUnlocked) {
+  onUnlock = whenUnlocked;
+  byId("guard-action").textContent = action;
+  resetSlider();
+  guard.showModal();
+}
+
+export function display(title, figure, hint) {
+  byId("guard-title").textContent = title;
+  byId("guard-figure").textContent = figure;
+  byId("guard-hint").textContent = hint;
+}
+
+export const unlock = () => guard.close();
+
+/** Call it straight from a tap: browsers start sound only then. */
+export function prepareSound() {
+  // Otherwise an iPhone's silent switch mutes it.
+  if (navigator.audioSession) navigator.audioSession.type = "playback";
+  (audio ??= new AudioContext()).resume();
+}
+
+export function chime(...pitchesHz) {
+  navigator.vibrate?.(pitchesHz.flatMap(() => [200, 80]));
+  pitchesHz.forEach((frequency, index) => {
+    const atS = audio.currentTime + 0.25 * index;
+    const tone = new OscillatorNode(audio, { frequency });
+    const volume = new GainNode(audio);
+    volume.gain.setValueAtTime(0.8, atS).exponentialRampToValueAtTime(0.01, atS + 0.4);
+    tone.connect(volume).connect(audio.destination);
+    tone.start(atS);
+    tone.stop(atS + 0.4);
+  });
+}
+
+function resetSlider() {
+  slider.value = 0;
+  passedMiddle = false;
+}
+
+function giveUp() {
+  unlock();
+  onUnlock();
+}
+
+// A touch on the far end jumps there, so only a slide by way of the middle counts.
+slider.addEventListener("input", () => {
+  const position = slider.valueAsNumber;
+  if (position >= 15 && position <= 65) passedMiddle = true;
+  if (position >= 95 && passedMiddle) giveUp();
+});
+for (const type of ["pointerup", "touchend"]) {
+  slider.addEventListener(type, () => setTimeout(resetSlider));
+}
+guard.addEventListener("cancel", (event) => event.preventDefault());
+guard.addEventListener("keydown", (event) => event.key === "Escape" && giveUp());

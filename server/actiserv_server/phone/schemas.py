@@ -1,0 +1,28 @@
+from pydantic import Field
+
+from actiserv_server.http.schemas import Body, View
+from actiserv_server.recordings.schemas import Signal
+
+
+class Choice(View):
+    name: str
+    colour: str = Field(examples=["#3b82f6"])
+    known: bool = Field(description="The wearer's model can answer it.")
+
+
+class Recent(Body):
+    signal: Signal = Field(description="The latest samples: a minute at most.")
+
+
+class WindowResult(View):
+    start_s: float = Field(description="From the first sample sent.")
+    activity: str
+    window_activity: str
+    context: str
+    reliability: float
+    unknown: bool
+
+
+class Recognition(View):
+    model: str = Field(description="The name of the model that answered.")
+    windows: list[WindowResult]
