@@ -1,0 +1,96 @@
+"""`make test` tries a few faults. `make faults` sets FAULTS, the number in each mode, and SEED."""
+
+import os
+from collections import Counter
+from itertools import cycle, islice
+from random import Random
+
+import pytest
+
+from actiserv import Client
+from tests.rig import faults
+from tests.rig.motion import COMMON, motion, write_study
+from tests.rig.processes import until
+from tests.rig.stack import MODES, running_stack
+
+A_FEW = {
+    "embedded": [faults.kill_a_worker, faults.fill_the_disk, faults.kill_the_api],
+    "celery": [
+        faults.kill_redis,
+        faults.kill_postgres,
+        faults.empty_redis,
+        faults.deliver_jobs_twice,
+    ],
+}
+SEED = int(os.environ.get("SEED") or 0)
+SETTINGS = {
+    "lease_s": faults.LEASE_S,
+    "retry_delay_s": 0.2,
+    "round_windows": 400,
+    "personal_windows": 200,
+}
+CONTENTS = """
+    SELECT wearers.name, sha256, window_count,
+           (SELECT count(*) FROM windows WHERE recording_id = recordings.id)
+    FROM recordings JOIN wearers ON wearers.id = wearer_id
+"""
+
+
+def plan(mode):
+    if not os.environ.get("FAULTS"):
+        return A_FEW[mode]
+    planned = list(islice(cycle(faults.FAULTS[mode]), int(os.environ["FAULTS"])))
+    return Random(SEED).sample(planned, len(planned))
+
+
+def work_through(stack, planned, *, disturbed):
+    """The same uploads and imports, with the planned faults or without them."""
+    for name in ("first", "second"):
+        stack.join(name, consent=True)
+    devices = [Client(stack.folder / name, patience_s=0) for name in ("first", "second")]
+    rng = Random(SEED)
+    for step, fault in enumerate(planned):
+        scene = faults.Scene(stack, devices[step % 2], None, rng)
+        for index, activity in enumerate(COMMON):
+            scene.device.record(activity, motion(activity, 12, seed=[step, index]), rate_hz=50)
+        scene.device.report(works=True)
+        if fault is faults.kill_the_importer:
+            scene.study = write_study(stack.folder / str(step) / "study", seconds=6, seed=step)
+        if disturbed:
+            fault(scene)
+        stack.await_ready()
+        until(scene.try_sync)
+        if scene.study:
+            assert stack.run("import", scene.study).returncode == 0
+        # Faults overlap with what the last ones left, but no job meets five, at which it stops.
+        if disturbed and step % 3 == 2:
+            stack.settle()
+    return devices
+
+
+def outcome(stack):
+    status = stack.settle()
+    counts = {name: status[name] for name in ("wearers", "recordings", "windows")}
+    return counts, sorted(stack.rows(CONTENTS)), stack.rows("SELECT count(*) FROM reports")
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_after_faults_the_counts_equal_an_undisturbed_runs_and_every_job_ends(mode, tmp_path):
+    planned = plan(mode)
+    with running_stack(tmp_path / "calm", **SETTINGS) as stack:
+        work_through(stack, planned, disturbed=False)
+        expected = outcome(stack)
+
+    with running_stack(tmp_path / "disturbed", mode, **SETTINGS) as stack:
+        devices = work_through(stack, planned, disturbed=True)
+
+        assert outcome(stack) == expected
+        assert stack.rows("SELECT kind, error FROM jobs WHERE state != 'done'") == []
+        again = stack.rows("SELECT id FROM jobs WHERE attempt > 1")
+        assert again, "no job was hit"
+        for device in devices:
+            in_force = stack.admin("GET", f"wearers/{device.wearer}")["release_number"]
+            assert (device.sync().release.number, device.pending) == (in_force, 0)
+            assert device.set_aside == []
+    print(f"\n{mode}: {expected[0]}, {len(again)} jobs ran again, after", end=" ")
+    print(dict(Counter(fault.__name__ for fault in planned)))
