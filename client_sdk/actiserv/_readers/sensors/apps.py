@@ -56,7 +56,7 @@ PHYPHOX = App(
     names=r"\b((linear)?acceleration|gyroscope)x\w*.*\btimes\b|\btimes x(ms2|rads) y",
     time_units="s",
 )
-STUDY = App("study", "the study format", names=r"^ax ay az (gx gy gz )?times$")
+STUDY = App("study", "the study format", names=r"\bax ay az\b.*\btimes\b")
 TABLE = App("table", "a plain table", gravity=None, units=None, gyro_units=None, sign=None)
 
 _APPS = (
@@ -92,7 +92,11 @@ _APPS = (
     ),
     STUDY,
     PHYSICS_TOOLBOX,
-    App("matlab_mobile", "MATLAB Mobile", names=r"^(acceleration|angularvelocity)timestamp x y z$"),
+    App(
+        "matlab_mobile",
+        "MATLAB Mobile",
+        names=r"\b(acceleration|angularvelocity)timestamp\b.*\bx y z\b",
+    ),
     PHYPHOX,
 )
 

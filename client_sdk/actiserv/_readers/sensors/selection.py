@@ -132,7 +132,11 @@ def _rotation(acceleration: Channel, kin: list[Channel], findings: Findings) -> 
         and not channel.triple.stem
         and could_be_rotation(channel.triple.head)
     ]
-    named = sorted(_of_kind(kin, "rotation"), key=lambda found: found.triple.table is not table)
+    # Apple's "rotation rate" is the gyroscope with its bias removed.
+    named = sorted(
+        _of_kind(kin, "rotation"),
+        key=lambda found: (found.triple.table is not table, "rate" not in found.triple.stem),
+    )
     for channel in named or bare:
         slowest_hz = min(SLOWEST_HZ, acceleration.timebase.rate_hz) / 2
         if channel.triple.table is not table and (

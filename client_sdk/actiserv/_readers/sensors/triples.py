@@ -76,8 +76,10 @@ def find_triples(table: Table) -> list[Triple]:
 
 def kind_of_file(table: Table) -> Kind:
     """MATLAB names the sensor in the time column; the others, in the file's name."""
-    sensor, found, _ = squash(table.layout.names[0]).partition("timestamp")
-    return _first_match(_FILE_WORDS, sensor if found and sensor else squash(table.file.name))
+    prefixes = (squash(name).partition("timestamp") for name in table.layout.names)
+    sensors = (_first_match(_FILE_WORDS, prefix) for prefix, found, _ in prefixes if found)
+    by_file = _first_match(_FILE_WORDS, squash(table.file.name))
+    return next((kind for kind in sensors if kind != "unknown"), by_file)
 
 
 def _split_name(header: str) -> tuple[str, str | None]:

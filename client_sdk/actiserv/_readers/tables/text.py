@@ -14,7 +14,11 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
-_MINUS = "\N{MINUS SIGN}".encode()
+_TYPOGRAPHY = {
+    "\N{MINUS SIGN}": b"-",
+    "\N{NO-BREAK SPACE}": b" ",
+    "\N{NARROW NO-BREAK SPACE}": b" ",
+}
 
 
 def decode(content: bytes) -> str:
@@ -57,7 +61,10 @@ def line_blocks(file: File) -> Iterator[bytes]:
 def _plain(block: bytes) -> bytes:
     if b"\0" in block:
         block = block.replace(b"\0", b"")
-    return block if block.isascii() else block.replace(_MINUS, b"-")
+    if not block.isascii():
+        for typographic, plain in _TYPOGRAPHY.items():
+            block = block.replace(typographic.encode(), plain)
+    return block
 
 
 def _after_last_line(text: bytes, start: int, stop: int) -> int:

@@ -12,7 +12,7 @@ from actiserv._readers.options import DateOrder, Options
 from actiserv._readers.tables.cells import is_number
 from actiserv._readers.tables.table import Table
 from actiserv._readers.tables.text import decode
-from actiserv._readers.timing.clocks import Clock, NumberClock, TextClock
+from actiserv._readers.timing.clocks import Base, Clock, NumberClock, TextClock
 from actiserv._readers.timing.dates import Stamp, any_stamp, day_s, is_date
 from actiserv._readers.units import TIME_S, split_unit, unit_named
 
@@ -77,32 +77,35 @@ def read_as_clock(
     values = table.head([column])[column]
     if len(values := values[np.abs(values) < 1e20]) < 2 or not (step := typical_step(values)):
         return None
-    unit, reason = (
-        (options.time_units, "as given")
-        if options.time_units
-        else (_unit_in_header(table, column), "as the header says")
-    )
-    for title, (unit_s, zero_s) in _SINCE_1970.items():
-        fits = math.isclose(TIME_S[unit], unit_s) if unit else 2e-4 < step * unit_s < 120
-        if fits and _YEARS_S[0] < np.median(values) * unit_s + zero_s < _YEARS_S[1]:
-            clock = NumberClock(
-                numbers=(column,), unit_s=unit_s, zero_s=zero_s, base="local" if zero_s else "utc"
-            )
-            return Candidate(table, column, clock, f"the values are {title}")
-    doubt = ""
-    if not unit:
-        if step == 1 and (np.diff(values) == 1).mean() > 0.9:
-            return None  # A row number says nothing of the rate.
+    if dated := _since_1970(table, column, float(np.median(values)), step, options.time_units):
+        return dated
+    if unit := options.time_units or _unit_in_header(table, column):
+        reason, doubt = "as given" if options.time_units else "as the header says", ""
+    elif step == 1 and (np.diff(values) == 1).mean() > 0.9:
+        return None  # A row number says nothing of the rate.
+    else:
         unit = _unit_by_step(step)
-        reason = f"a step of {step:.3g} gives a usual rate only in that unit"
+        reason = f"since a step of {step:.3g} gives a usual rate only in that unit"
         doubt = "" if unit == usual_unit else "--time-units or --rate"
-    return Candidate(
-        table,
-        column,
-        NumberClock(numbers=(column,), unit_s=TIME_S[unit]),
-        f"in {unit}, {reason}",
-        doubt,
-    )
+    clock = NumberClock(numbers=(column,), unit_s=TIME_S[unit])
+    return Candidate(table, column, clock, f"in {unit}, {reason}", doubt)
+
+
+def _since_1970(
+    table: Table, column: int, middle: float, step: float, given: str | None
+) -> Candidate | None:
+    """A date in this century can be told by its size, unless the steps belie it."""
+    for title, (unit_s, zero_s) in _SINCE_1970.items():
+        fits = (
+            math.isclose(TIME_S[given], unit_s)
+            if given
+            else 2e-4 < step * unit_s < (120 if unit_s < 86_400 else 1.5)
+        )
+        if fits and _YEARS_S[0] < middle * unit_s + zero_s < _YEARS_S[1]:
+            base: Base = "local" if zero_s else "utc"
+            clock = NumberClock(numbers=(column,), unit_s=unit_s, zero_s=zero_s, base=base)
+            return Candidate(table, column, clock, f"the values are {title}")
+    return None
 
 
 def typical_step(times: Floats) -> float:
@@ -163,7 +166,8 @@ def _text_clock(table: Table, column: int, stamp: Stamp, options: Options) -> Ca
         or _only_order(day)
         or _order_at_midnight(table, clock, day)
     )
-    clock.order = order or ("mdy" if "/" in day else "dmy")
+    # American spreadsheets write 1/2/2026, and the others 01/02/2026.
+    clock.order = order or ("mdy" if "/" in day and not re.search(r"\b0\d/", day) else "dmy")
     if order:
         return Candidate(table, column, clock, "it holds dates and times")
     first = "month" if clock.order == "mdy" else "day"

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -11,14 +11,16 @@ from actiserv._readers.options import DateOrder
 from actiserv._readers.tables.table import Columns
 from actiserv._readers.timing.dates import parse_column
 
+# `utc` and `local` count from 1970; `time_of_day` starts again after a period.
+Base: TypeAlias = Literal["elapsed", "utc", "local", "time_of_day"]
+
 
 @dataclass(kw_only=True)
 class Clock:
     """Counts rows at a fixed rate. Subclasses read a column."""
 
     rate_hz: float = math.nan
-    # `utc` and `local` count from 1970; `time_of_day` starts again after `period_s`.
-    base: Literal["elapsed", "utc", "local", "time_of_day"] = "elapsed"
+    base: Base = "elapsed"
     period_s: float = math.inf
     numbers: tuple[int, ...] = ()
     texts: tuple[int, ...] = ()

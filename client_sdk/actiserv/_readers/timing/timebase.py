@@ -13,7 +13,7 @@ from actiserv._readers.options import Options, parse_zone
 from actiserv._readers.sensors.triples import Triple
 from actiserv._readers.tables.table import Table
 from actiserv._readers.timing.candidates import Candidate, declared_order, typical_step
-from actiserv._readers.timing.clocks import Clock
+from actiserv._readers.timing.clocks import Base, Clock
 from actiserv._readers.timing.dates import parse_stamp
 from actiserv._readers.units import squash
 
@@ -28,7 +28,7 @@ class Anchor:
     """`zero_s` plus a clock's reading is seconds since 1970, in UTC or on the local clock."""
 
     zero_s: float
-    base: str
+    base: Base
     zone: tzinfo | None = None
 
 
@@ -72,7 +72,7 @@ def find_anchor(table: Table, timebase: Timebase, candidates: list[Candidate]) -
     if timebase.clock.base != "elapsed":
         return Anchor(0.0, timebase.clock.base, zone)
     for base in ("utc", "local", "time_of_day"):
-        for other in candidates:
+        for other in sorted(candidates, key=lambda candidate: -candidate.ticks):
             if other.clock.base == base and math.isfinite(
                 zero_s := _lead_s(other.head_s, timebase.head_s)
             ):
