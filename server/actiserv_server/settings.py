@@ -25,6 +25,9 @@ class Settings(BaseSettings):
         default=8, ge=1, description="Requests that one process serves at a time."
     )
 
+    family: str | None = Field(
+        default=None, description="Applied at each start. Unset: as operators last chose."
+    )
     personal_delay_s: float = Field(
         default=0.3, ge=0, description="Quiet time before a personal job."
     )
@@ -59,3 +62,4 @@ class Settings(BaseSettings):
     wearer_requests_per_minute: int = Field(default=1200, ge=1)
     admin_requests_per_minute: int = Field(default=60_000, ge=1)
     joins_per_minute: int = Field(default=60, ge=1, description="From one address.")
+    wrong_admin_tokens_per_minute: int = Field(default=600, ge=1, description="From one address.")

@@ -17,13 +17,14 @@ from actiserv_server.releases.service import release_in_force, stranded_wearers
 from actiserv_server.service.training import request_round
 from actiserv_server.sets.population import add_set, base_of, population_of, wearers_of
 from actiserv_server.sets.retirement import forget_old_sets
+from actiserv_server.sets.starters import adapt_starter
 from actiserv_server.sets.tables import ModuleSet
 from actiserv_server.storage.locks import lock_community
 from actiserv_server.wearers.tables import Wearer
 from actiserv_workers.learning.examples import Examples
 from actiserv_workers.learning.population import Candidate, fittest, plan_subsets, train_candidate
 from actiserv_workers.learning.settings import Settings
-from actiserv_workers.recipe import learning_settings, recipe_of
+from actiserv_workers.recipe import learning_settings, recipe_of, starter_under
 from actiserv_workers.sampling import IS_USABLE, choose_members, load_community
 from actiserv_workers.stored_sets import load_population
 from actiserv_workers.windows import cut_pending
@@ -89,6 +90,8 @@ class _Round:
             with self.claim.write() as session:
                 lock_community(session)
                 _leave_population(session, population_of(session, self.sensors))
+                starter = starter_under(self.settings, self.sensors)
+                adapt_starter(session, starter, recipe=recipe_of(self.settings))
             return {"missing": str(error)}
         tried = self._try_subsets(base_id) if with_subsets else 0
         return {"base": base_id, "wearers": len(self.members), "subsets_tried": tried}

@@ -2,12 +2,17 @@
 
 import hashlib
 import json
+from dataclasses import replace
 
 from sqlalchemy.orm import Session
 
+from actiserv import Model
+from actiserv._model.model import assemble
+from actiserv._signal.grid import Profile
 from actiserv_server.activities.service import all_activities, all_transitions
 from actiserv_server.service.service import training_settings
 from actiserv_workers.learning.examples import FEATURE_VERSION
+from actiserv_workers.learning.headers import transitions_for
 from actiserv_workers.learning.settings import Settings
 
 
@@ -26,3 +31,12 @@ def recipe_of(settings: Settings) -> str:
     choices = sorted(settings.contexts.items()), sorted(settings.transitions.items())
     text = json.dumps([FEATURE_VERSION, settings.family, settings.max_features, *choices])
     return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+
+def starter_under(settings: Settings, sensors: Profile) -> Model:
+    """The starter with the operators' transitions. Their other choices need data to train on."""
+    starter = Model.starter(sensors)
+    if not any(set(pair) <= set(starter.activities) for pair in settings.transitions):
+        return starter
+    transitions = transitions_for(starter.activities, settings.transitions)
+    return assemble(replace(starter.header, transitions=transitions), starter.classifier)

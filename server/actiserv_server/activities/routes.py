@@ -20,6 +20,7 @@ admin = admin_router("activities")
 @own.get("/activities")
 @admin.get("/activities", operation_id="list_all_activities")
 def list_activities(session: Transaction) -> list[ActivityView]:
+    """The list that all wearers share, by name."""
     return [ActivityView.model_validate(activity) for activity in service.all_activities(session)]
 
 
@@ -35,6 +36,7 @@ def add_activity(
 
 @admin.post("/activities", status_code=201, responses={200: {"model": ActivityView}})
 def add_any_activity(new: NewActivity, session: Transaction, response: Response) -> ActivityView:
+    """Add to the list that all wearers share; 200 if it is there already."""
     if service.add_activities(session, [new.name]):
         record(session, "add_activity", activity=new.name)
     else:
@@ -51,6 +53,7 @@ def set_contexts(change: ContextChange, session: Transaction) -> list[ActivityVi
 
 @admin.get("/transitions")
 def list_transitions(session: Transaction) -> list[TransitionView]:
+    """The changes of activity whose weight is not 1."""
     return [TransitionView.model_validate(row) for row in service.all_transitions(session)]
 
 

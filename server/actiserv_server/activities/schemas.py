@@ -1,9 +1,11 @@
 from pydantic import Field
 
-from actiserv_server.http.schemas import ActivityName, Body, View
+from actiserv_server.http.schemas import ActivityName, Body, View, example
 
 
 class NewActivity(Body):
+    model_config = example(name="cycling")
+
     name: ActivityName
 
 
@@ -13,13 +15,16 @@ class ActivityView(View):
 
 
 class ContextChange(Body):
+    model_config = example(contexts={"sitting": "still", "walking": None})
+
     contexts: dict[ActivityName, ActivityName | None] = Field(
-        description="By activity. Null lets the data decide again; others stay as they are.",
-        examples=[{"sitting": "still"}],
+        description="By activity. Null lets the data decide again; others stay as they are."
     )
 
 
 class TransitionChange(Body):
+    model_config = example(source="sitting", target="walking", weight=0)
+
     source: ActivityName
     target: ActivityName
     weight: float = Field(ge=0, le=1000, description="0 forbids the change; 1 is the default.")

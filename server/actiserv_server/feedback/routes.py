@@ -36,11 +36,13 @@ def report(
 
 @admin.get("/reports")
 def list_reports(page: Paging, works: bool | None = None) -> Page[ReportView]:
+    """What wearers said about their recognition, newest first."""
     reports = select(Report) if works is None else select(Report).filter_by(works=works)
     return page(reports.order_by(Report.id.desc()), ReportView)
 
 
 @admin.get("/wearers/{wearer_id}/corrections")
 def list_corrections(wearer: NamedWearer, page: Paging) -> Page[CorrectionView]:
+    """What the model had answered, and what was right, newest first."""
     corrections = select(Correction).filter_by(wearer_id=wearer.id)
     return page(corrections.order_by(Correction.recording_id.desc()), CorrectionView)

@@ -2,11 +2,13 @@ from datetime import datetime
 
 from pydantic import Field
 
-from actiserv_server.http.schemas import ActivityName, Body, Name, Note, View
-from actiserv_server.recordings.schemas import Signal
+from actiserv_server.http.schemas import ActivityName, Body, Name, Note, View, example
+from actiserv_server.recordings.schemas import EXAMPLE_SIGNAL, Signal
 
 
 class NewCorrection(Body):
+    model_config = example(activity="sitting", answered="standing", signal=EXAMPLE_SIGNAL)
+
     activity: ActivityName
     signal: Signal = Field(description="The window, or a longer stretch of the same activity.")
     answered: ActivityName | None = Field(default=None, description="What the model had said.")
@@ -17,8 +19,10 @@ class NewCorrection(Body):
 
 
 class NewReport(Body):
+    model_config = example(works=False, note="Stairs are taken for walking.")
+
     works: bool
-    note: Note = Field(default="", examples=["Stairs are taken for walking."])
+    note: Note = ""
 
 
 class CorrectionView(View):

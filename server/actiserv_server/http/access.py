@@ -40,6 +40,7 @@ class Access:
         self._sessions = sessions
         self._admin_token = admin_token
         self._joins = Throttle(settings.joins_per_minute)
+        self._guesses = Throttle(settings.wrong_admin_tokens_per_minute)
         self._admins = Throttle(settings.admin_requests_per_minute)
         self._wearers = Throttle(settings.wearer_requests_per_minute)
 
@@ -49,10 +50,14 @@ class Access:
         await self.app(scope, receive, send)
 
     async def _admit(self, request: HTTPConnection, path: str) -> None:
+        address = request.client.host if request.client else ""
         if path == JOIN_PATH:
-            self._joins.admit(request.client.host if request.client else "")
+            self._joins.admit(address)
         elif path.startswith(ADMIN_PREFIX):
+            # An operator may choose a weak token. The right one waits too, or guessing would go on.
+            self._guesses.require_allowance(address)
             if not same_token(bearer_token(request), self._admin_token):
+                self._guesses.admit(address)
                 raise BadTokenError("That is not the admin token. Check ACTISERV_ADMIN_TOKEN.")
             self._admins.admit("admin")
         elif needs_token(path):

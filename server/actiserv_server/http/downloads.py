@@ -5,20 +5,23 @@ from typing import Annotated, Any
 
 from fastapi import Header, Response
 
-from actiserv_server.http.schemas import Problem
-
 IfNoneMatch = Annotated[str | None, Header(description="The ETag of the last answer.")]
 
-UNCHANGED: dict[int | str, dict[str, Any]] = {304: {"description": "Nothing has changed."}}
+_ETAG = {"ETag": {"description": "Send it back as If-None-Match.", "schema": {"type": "string"}}}
+CONDITIONAL: dict[int | str, dict[str, Any]] = {
+    200: {"headers": _ETAG},
+    304: {"description": "Nothing has changed.", "headers": _ETAG},
+}
 
 
-def file_route(media_type: str = "application/octet-stream") -> dict[str, Any]:
+def file_route(
+    media_type: str = "application/octet-stream", *, conditional: bool = False
+) -> dict[str, Any]:
     """A route's options for describing a file, with refusals still in JSON."""
+    responses = dict(CONDITIONAL) if conditional else {}
     content = {media_type: {"schema": {"type": "string", "format": "binary"}}}
-    return {
-        "response_class": Response,
-        "responses": {200: {"content": content}, 404: {"model": Problem}, **UNCHANGED},
-    }
+    responses[200] = {**responses.get(200, {}), "content": content}
+    return {"response_class": Response, "responses": responses}
 
 
 def etag_headers(content: bytes) -> dict[str, str]:

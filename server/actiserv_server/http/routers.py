@@ -8,10 +8,11 @@ from fastapi.security import HTTPBearer
 from actiserv_server.http.access import ADMIN_PREFIX
 from actiserv_server.http.schemas import Problem
 
+_WAIT = {"Retry-After": {"description": "Seconds to wait.", "schema": {"type": "integer"}}}
 PROBLEMS: dict[int | str, dict[str, Any]] = {
     "4XX": {"model": Problem, "description": "Refused; nothing was stored."},
-    429: {"model": Problem, "description": "Too many requests; wait for Retry-After seconds."},
-    503: {"model": Problem, "description": "Not available; wait for Retry-After seconds."},
+    429: {"model": Problem, "description": "Too many requests.", "headers": _WAIT},
+    503: {"model": Problem, "description": "The database is not available.", "headers": _WAIT},
 }
 
 _WEARER = HTTPBearer(scheme_name="wearer", description="From `POST /v1/join`.", auto_error=False)

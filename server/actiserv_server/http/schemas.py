@@ -1,6 +1,6 @@
 """The parts that many requests and answers are made of."""
 
-from typing import Annotated, Generic, TypeVar
+from typing import Annotated, Any, Generic, TypeVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstraints
 
@@ -25,6 +25,11 @@ ActivityName = Annotated[
 ]
 
 
+def example(**fields: Any) -> ConfigDict:
+    """A model's example in the OpenAPI schema. The tests send each request's, and it must work."""
+    return ConfigDict(json_schema_extra={"examples": [fields]})
+
+
 class Body(BaseModel):
     """A request. A misspelt field is refused, since ignoring it could lose a label."""
 
@@ -38,7 +43,12 @@ class View(BaseModel):
 
 
 class Problem(View):
-    code: str = Field(description="Stable: match on this.", examples=["unknown_activity"])
+    model_config = example(
+        code="unknown_activity",
+        message="There is no activity called 'waking'. Check its spelling, or add it first.",
+    )
+
+    code: str = Field(description="Stable: match on this.")
     message: str = Field(description="The cause and the remedy, for a person.")
 
 

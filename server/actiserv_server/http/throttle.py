@@ -22,12 +22,16 @@ class Throttle:
         self._clock = clock
         self._paid_off_at: OrderedDict[str, float] = OrderedDict()
 
-    def admit(self, caller: str) -> None:
+    def require_allowance(self, caller: str) -> float:
+        """Spend nothing. Returns when the caller would be paid off after one more request."""
         now_s = self._clock()
         debt_s = max(self._paid_off_at.get(caller, now_s) - now_s, 0) + self._cost_s
         if debt_s > 60 + _ROUNDING_S:
             raise TooManyRequestsError(math.ceil(debt_s - 60))
-        self._paid_off_at[caller] = now_s + debt_s
+        return now_s + debt_s
+
+    def admit(self, caller: str) -> None:
+        self._paid_off_at[caller] = self.require_allowance(caller)
         self._paid_off_at.move_to_end(caller)
         if len(self._paid_off_at) > _MOST_CALLERS:
             self._paid_off_at.popitem(last=False)

@@ -33,6 +33,7 @@ def erase_me(wearer: CurrentWearer, session: Transaction) -> None:
 
 @admin.get("/wearers/{wearer_id}/export", **file_route("application/zip"))
 def export_any_wearer(wearer: NamedWearer, session: Transaction) -> Response:
+    """Everything stored about the wearer, as a study."""
     response = export_response(session, wearer)
     record(session, "export", wearer_id=wearer.id)
     return response
@@ -40,6 +41,7 @@ def export_any_wearer(wearer: NamedWearer, session: Transaction) -> Response:
 
 @admin.delete("/wearers/{wearer_id}", status_code=204)
 def erase_any_wearer(wearer: NamedWearer, session: Transaction) -> None:
+    """Delete the wearer, their data, and every set that was made with it. It cannot be undone."""
     erase(session, wearer)
 
 

@@ -51,6 +51,7 @@ def list_recordings(wearer: CurrentWearer, page: Paging) -> Page[OwnRecording]:
 
 @own.get("/recordings/{key}")
 def get_recording(key: ChosenId, wearer: CurrentWearer, session: Transaction) -> OwnRecording:
+    """Its labels and what the audit found. The samples are in the export."""
     return OwnRecording.model_validate(service.own_recording(session, wearer, key))
 
 
@@ -98,6 +99,7 @@ def list_all_recordings(
 
 @admin.get("/recordings/{recording_id}")
 def get_any_recording(recording_id: RowId, session: Transaction) -> AnyRecording:
+    """Its labels and what the audit found. The samples are in its wearer's export."""
     return AnyRecording.model_validate(service.find_recording(session, recording_id))
 
 

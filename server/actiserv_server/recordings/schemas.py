@@ -10,10 +10,13 @@ from actiserv import InputError, Recording
 from actiserv._signal.grid import Profile
 from actiserv._signal.recording import Span
 from actiserv._wire.signal import unpack_signal
-from actiserv_server.http.schemas import ActivityName, Body, Name, View
+from actiserv_server.http.schemas import ActivityName, Body, Name, View, example
 from actiserv_server.recordings.tables import Source, State
 
 MOST_LABELS = 10_000
+
+EXAMPLE_SIGNAL = {"rate_hz": 10, "samples": [[0.1, 0.2, 9.8, 0.0, 0.01, 0.0]] * 27}
+"""The shortest that makes a window."""
 
 
 class Signal(Body):
@@ -23,17 +26,17 @@ class Signal(Body):
         default=None,
         description="Rows of ax, ay, az in m/s² (flat, face up: az = +9.81), "
         "and perhaps gx, gy, gz in rad/s. One window needs 2.56 s.",
-        examples=[[[0.1, 0.2, 9.8, 0.0, 0.01, 0.0]]],
         fail_fast=True,
     )
-    rate_hz: float | None = Field(default=None, examples=[50])
-    time_s: list[float] | None = Field(default=None, examples=[None], fail_fast=True)
+    rate_hz: float | None = Field(default=None, description="For even sampling; 10 or more.")
+    time_s: list[float] | None = Field(
+        default=None, description="Each sample's time, never falling.", fail_fast=True
+    )
     gravity: bool = Field(default=True, description="False if the device removed gravity.")
     packed: str | None = Field(
         default=None,
         description="Base64 of, in little-endian: `ASG1`, axes (u8), gravity (u8), two zero "
         "bytes, n (u32), rate in Hz (f64); n times (f64) if the rate is 0; n rows (f32).",
-        examples=[None],
     )
 
     def read(self) -> Recording:
@@ -60,6 +63,8 @@ class NewLabel(Body):
 
 
 class Labels(Body):
+    model_config = example(labels=[{"activity": "sitting", "start_s": 0, "end_s": 2.6}])
+
     labels: list[NewLabel] = Field(min_length=1, max_length=MOST_LABELS)
 
     def spans(self) -> list[Span]:
@@ -67,6 +72,8 @@ class Labels(Body):
 
 
 class Upload(Labels):
+    model_config = example(labels=[{"activity": "sitting"}], signal=EXAMPLE_SIGNAL)
+
     signal: Signal
     visit: int = Field(default=1, ge=0, le=1_000_000)
     add_activities: bool = Field(
@@ -75,6 +82,14 @@ class Upload(Labels):
 
 
 class Import(Labels):
+    model_config = example(
+        study="pilot",
+        wearer="w01",
+        name="w01/sitting.csv",
+        labels=[{"activity": "sitting"}],
+        signal=EXAMPLE_SIGNAL,
+    )
+
     study: Name
     wearer: Name
     name: Name = Field(description="The recording's file in the study.")
@@ -83,7 +98,7 @@ class Import(Labels):
 
 
 class Receipt(View):
-    id: str
+    id: str = Field(examples=["first-walk"])
     created: bool = Field(description="False if it had been stored before.")
 
     def sent_with(self, response: Response) -> Self:
@@ -97,6 +112,8 @@ class ImportReceipt(Receipt):
 
 
 class Trim(Body):
+    model_config = example(start_s=2, end_s=58)
+
     start_s: float = Field(default=0.0, ge=0)
     end_s: float | None = Field(default=None, gt=0)
 
@@ -110,7 +127,7 @@ class LabelView(View):
 class SuspicionView(View):
     activity: str
     looks_like: str
-    share: float
+    share: float = Field(description="Of its windows that look so.")
 
 
 class RecordingView(View):
@@ -121,7 +138,10 @@ class RecordingView(View):
     duration_s: float
     rate_hz: float
     labels: list[LabelView]
-    state: State
+    state: State = Field(
+        description="`new` until audited, then `accepted` or `suspect`. "
+        "An operator makes it `approved` or `quarantined`."
+    )
     suspicions: list[SuspicionView]
     window_count: int
     created_at: datetime

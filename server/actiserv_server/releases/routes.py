@@ -5,7 +5,7 @@ from sqlalchemy import select
 
 from actiserv_server.http.dependencies import CurrentWearer, NamedWearer, RowId, Transaction
 from actiserv_server.http.downloads import (
-    UNCHANGED,
+    CONDITIONAL,
     IfNoneMatch,
     etag_headers,
     file_route,
@@ -24,7 +24,7 @@ own = wearer_router("releases")
 admin = admin_router("releases")
 
 
-@own.get("/sync", response_model=SyncState, responses=UNCHANGED)
+@own.get("/sync", response_model=SyncState, responses=CONDITIONAL)
 def sync_device(
     wearer: CurrentWearer,
     session: Transaction,
@@ -48,7 +48,7 @@ def download_set(
     return model_file(sync.released_set(session, wearer, sha256), sha256[:12])
 
 
-@own.get("/model", **file_route())
+@own.get("/model", **file_route(conditional=True))
 def download_model(
     wearer: CurrentWearer, session: Transaction, if_none_match: IfNoneMatch = None
 ) -> Response:
@@ -65,6 +65,7 @@ def list_releases(wearer: CurrentWearer, page: Paging) -> Page[ReleaseView]:
 
 @own.get("/releases/{number}/model", **file_route())
 def download_release(number: RowId, wearer: CurrentWearer, session: Transaction) -> Response:
+    """An earlier release as one `.model` file, unless it was withdrawn."""
     model = service.model_of(service.find_release(session, wearer, number))
     return model_file(model.to_bytes(), f"release-{number}")
 
@@ -78,21 +79,25 @@ def list_outcomes(wearer: CurrentWearer, page: Paging) -> Page[OutcomeView]:
 
 @admin.get("/wearers/{wearer_id}/releases")
 def list_wearer_releases(wearer: NamedWearer, page: Paging) -> Page[ReleaseView]:
+    """Newest first."""
     return list_releases(wearer, page)
 
 
 @admin.get("/wearers/{wearer_id}/outcomes")
 def list_wearer_outcomes(wearer: NamedWearer, page: Paging) -> Page[OutcomeView]:
+    """Each stage that was trained, whether released or held back, newest first."""
     return list_outcomes(wearer, page)
 
 
 @admin.get("/wearers/{wearer_id}/model", **file_route())
 def download_wearer_model(wearer: NamedWearer, session: Transaction) -> Response:
+    """The release in force as one `.model` file."""
     return model_file(service.model_for(session, wearer).to_bytes(), wearer.id)
 
 
 @admin.get("/wearers/{wearer_id}/releases/{number}/model", **file_route())
 def download_wearer_release(number: RowId, wearer: NamedWearer, session: Transaction) -> Response:
+    """An earlier release as one `.model` file, unless it was withdrawn."""
     return download_release(number, wearer, session)
 
 

@@ -3,7 +3,7 @@ from datetime import datetime
 from pydantic import Field
 
 from actiserv._signal.grid import Profile
-from actiserv_server.http.schemas import LARGEST_ID, Body, View
+from actiserv_server.http.schemas import LARGEST_ID, Body, View, example
 from actiserv_server.releases.tables import Stage
 
 
@@ -29,6 +29,13 @@ class Suspect(View):
 
 
 class SyncState(View):
+    model_config = example(
+        release=None,
+        training=True,
+        suspects=[{"recording": "first-walk", "activity": "walking", "looks_like": "sitting"}],
+        notice=None,
+    )
+
     release: SignedRelease | None = Field(
         description="Null while a withdrawn release is being rebuilt: keep the present one."
     )
@@ -38,6 +45,8 @@ class SyncState(View):
 
 
 class Rollback(Body):
+    model_config = example(number=1, pin=True)
+
     number: int = Field(ge=1, le=LARGEST_ID, description="The earlier release to give out again.")
     pin: bool = Field(default=False, description="Also keep training from replacing it.")
 

@@ -36,11 +36,13 @@ def metrics(request: Request) -> Response:
 
 @admin.get("/status")
 def get_status(session: Transaction) -> Status:
+    """The totals that `actiserv status` shows."""
     return service.status(session)
 
 
 @admin.get("/training")
 def get_training(session: Transaction) -> Training:
+    """The family of classifier that rounds train."""
     return service.training_settings(session)
 
 

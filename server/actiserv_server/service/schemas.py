@@ -1,6 +1,6 @@
 from pydantic import Field
 
-from actiserv_server.http.schemas import Body, Name, View
+from actiserv_server.http.schemas import Body, Name, View, example
 
 
 class JobCounts(View):
@@ -21,8 +21,12 @@ class Status(View):
 
 
 class Training(Body):
-    family: Name = Field(examples=["rules"])
-    max_features: int | None = Field(default=None, ge=1, le=10_000)
+    model_config = example(family="hf-svm")
+
+    family: Name = Field(description="An unknown one is refused, with the list of those known.")
+    max_features: int | None = Field(
+        default=None, ge=1, le=10_000, description="Keep so many, by forward selection."
+    )
 
 
 class Queued(View):

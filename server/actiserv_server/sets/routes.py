@@ -23,12 +23,14 @@ def list_sets(page: Paging, state: State = "active", kind: Kind | None = None) -
 
 @admin.get("/sets/{set_id}")
 def get_set(set_id: RowId, session: Transaction) -> SetDetail:
+    """A set, with the wearers whose data made it."""
     view = SetView.model_validate(population.find_set(session, set_id))
     return SetDetail(wearers=sorted(population.wearers_of(session, set_id)), **dict(view))
 
 
 @admin.get("/sets/{set_id}/model", **file_route())
 def download_any_set(set_id: RowId, session: Transaction) -> Response:
+    """The set as a `.model` file, with no mask."""
     return model_file(population.bytes_of(population.find_set(session, set_id)), f"set-{set_id}")
 
 

@@ -33,7 +33,7 @@ class ModuleSet(Base):
     base_id: Mapped[int | None] = mapped_column(ForeignKey("module_sets.id"), index=True)
     """The base whose wearers' data also went into making or checking it."""
     parent_id: Mapped[int | None] = mapped_column(ForeignKey("module_sets.id"), index=True)
-    """The set that a personal one was derived from."""
+    """The set that a personal one, or an adapted starter, was derived from."""
     recipe: Mapped[str] = mapped_column(default="")
     """A digest of the training settings."""
     created_at: Mapped[datetime] = mapped_column(default=now)

@@ -63,7 +63,7 @@ def restore(settings: Settings, backup: Path) -> dict[str, int]:
                 _clear(target)
                 rows = _copy(source, metadata, target, metadata)
                 _resume(target, age_s=int((now() - created_at).total_seconds()))
-                migrate.furnish(target)
+                migrate.furnish(target, settings)
     return rows
 
 

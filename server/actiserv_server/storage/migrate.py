@@ -8,17 +8,16 @@ from alembic import command
 from alembic.config import Config
 from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
-from sqlalchemy import Connection, Engine, select, text
+from sqlalchemy import Connection, Engine, text
 from sqlalchemy.exc import DatabaseError
 from sqlalchemy.orm import Session
 
-from actiserv import InputError, Model
-from actiserv._signal.grid import PROFILES
-from actiserv_server.activities.service import add_activities
+from actiserv import InputError
+from actiserv_server.service.service import set_training, training_settings
 from actiserv_server.service.signing import new_signing_key
 from actiserv_server.service.tables import Service
-from actiserv_server.sets.population import add_set, sha256_of
-from actiserv_server.sets.tables import ModuleSet
+from actiserv_server.service.training import request_round
+from actiserv_server.sets.starters import install_starters
 from actiserv_server.settings import Settings
 from actiserv_server.storage.engine import insert_if_absent, make_engine
 
@@ -29,7 +28,7 @@ def migrate(settings: Settings) -> None:
     """All or nothing, and safe for several processes to run at once."""
     with opened(settings) as engine, sole_writer(engine) as connection:
         upgrade(connection)
-        furnish(connection)
+        furnish(connection, settings)
 
 
 @contextmanager
@@ -66,16 +65,16 @@ def upgrade(connection: Connection, revision: str = "head") -> None:
     command.upgrade(alembic_config(connection), revision)
 
 
-def furnish(connection: Connection) -> None:
-    """Add the signing key and this version's starter models, where they are missing."""
-    with Session(connection) as session:
-        insert_if_absent(session, Service, id=1, signing_key=new_signing_key())
-        starters = select(ModuleSet.sha256).filter_by(state="active", kind="starter")
-        present = set(session.scalars(starters))
-        for starter in map(Model.starter, PROFILES):
-            if sha256_of(starter) not in present:
-                add_set(session, starter, "starter", {})
-                add_activities(session, starter.activities)
+def furnish(connection: Connection, settings: Settings) -> None:
+    """Add the signing key and this version's starter models, and apply the configured family."""
+    with Session(connection, info={"settings": settings}) as session:
+        is_new = insert_if_absent(session, Service, id=1, signing_key=new_signing_key())
+        if install_starters(session) and not is_new:
+            # Another version may also compute other features, which a round brings up to date.
+            request_round(session, at_once=True)
+        training = training_settings(session)
+        if settings.family not in (None, training.family):
+            set_training(session, training.model_copy(update={"family": settings.family}))
         session.commit()
 
 

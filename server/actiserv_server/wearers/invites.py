@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 
 from actiserv_server.audit.service import record
 from actiserv_server.errors import BadInviteError, NotFoundError
+from actiserv_server.privacy.consent import set_consent
 from actiserv_server.service.signing import public_key
 from actiserv_server.storage.base import now
 from actiserv_server.storage.engine import settings_of
@@ -55,6 +56,8 @@ def join(session: Session, joining: Joining) -> Joined:
     if joining.sensors:
         wearer.sensors, wearer.sensors_stated = joining.sensors, True
     session.flush()
+    if existing_id and joining.consent is not None:
+        set_consent(session, wearer, joining.consent)
     token = tokens.grant(session, wearer, joining.token)
     if joining.sensors:
         provide_for(session, wearer.sensors)
@@ -82,7 +85,7 @@ def _new_wearer(session: Session, joining: Joining) -> Wearer:
     wearer = Wearer(
         id=wearer_id,
         name=joining.name or f"wearer {wearer_id[:6]}",
-        consent=joining.consent,
+        consent=bool(joining.consent),
         sensors=best_profile(session, "accel+gyro"),
     )
     session.add(wearer)

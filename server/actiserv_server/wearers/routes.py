@@ -3,6 +3,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query, Request
 from sqlalchemy import select
 
+from actiserv_server.audit.service import record
 from actiserv_server.http.access import JOIN_PATH, bearer_token
 from actiserv_server.http.dependencies import CurrentWearer, NamedWearer, RowId, Transaction
 from actiserv_server.http.paging import Paging
@@ -36,6 +37,7 @@ def join(joining: Joining, session: Transaction) -> Joined:
 
 @own.get("/me")
 def get_me(wearer: CurrentWearer, session: Transaction) -> Progress:
+    """The wearer's settings, and how much of each activity they have recorded."""
     return profile.progress_of(session, wearer)
 
 
@@ -59,18 +61,21 @@ def rotate_token(
 def list_wearers(
     page: Paging, search: Annotated[str, Query(max_length=200, pattern=PRINTABLE)] = ""
 ) -> Page[WearerView]:
+    """By name. `search` is a part of a name, or a whole id."""
     matches = Wearer.name.icontains(search, autoescape=True) | (Wearer.id == search)
     return page(select(Wearer).where(matches).order_by(Wearer.name, Wearer.id), WearerView)
 
 
 @admin.get("/wearers/{wearer_id}")
 def get_wearer(wearer: NamedWearer, session: Transaction) -> Progress:
+    """The wearer's settings, and how much of each activity they have recorded."""
     return profile.progress_of(session, wearer)
 
 
 @admin.patch("/wearers/{wearer_id}")
 def change_wearer(change: WearerChange, wearer: NamedWearer, session: Transaction) -> Progress:
     """Act for a wearer who has no device, such as one who withdraws by letter."""
+    record(session, "change_wearer", wearer_id=wearer.id, **change.model_dump(exclude_none=True))
     profile.change_wearer(session, wearer, change)
     return profile.progress_of(session, wearer)
 
@@ -85,11 +90,13 @@ def revoke_tokens(wearer: NamedWearer, session: Transaction) -> None:
 def create_invite(
     request: Request, session: Transaction, wanted: NewInvite | None = None
 ) -> CreatedInvite:
+    """With no body, it lets one wearer join within 14 days."""
     return invites.create_invite(session, wanted or NewInvite(), base_url=str(request.base_url))
 
 
 @admin.get("/invites")
 def list_invites(page: Paging) -> Page[InviteView]:
+    """Newest first, without their codes."""
     return page(select(Invite).order_by(Invite.id.desc()), InviteView)
 
 

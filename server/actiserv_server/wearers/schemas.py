@@ -4,7 +4,7 @@ from typing import Annotated
 from pydantic import Field, StringConstraints
 
 from actiserv._signal.grid import Profile
-from actiserv_server.http.schemas import Body, Key, Name, Note, View
+from actiserv_server.http.schemas import Body, Key, Name, Note, View, example
 
 ChosenToken = Annotated[
     str,
@@ -17,16 +17,29 @@ ChosenToken = Annotated[
 
 
 class Joining(Body):
-    invite: str = Field(max_length=200, examples=["kq3Zt0m8Yw1vB7nR5xLc2A"])
-    name: Name | None = Field(
-        default=None, description="For operators' eyes.", examples=["wearer 12"]
+    model_config = example(
+        invite="5f0c1b7e9a2d4c68b3e1f7a90d2c4e6b", name="wearer 12", consent=True
     )
-    consent: bool = Field(default=False, description="May their data shape other wearers' models?")
+
+    invite: str = Field(max_length=200, description="From an operator.")
+    name: Name | None = Field(default=None, description="For operators' eyes.")
+    consent: bool | None = Field(
+        default=None,
+        description="May their data shape other wearers' models? "
+        "Unset: no for a new wearer, and as before for one who returns.",
+    )
     sensors: Profile | None = Field(default=None, description="Unset: it follows their recordings.")
     token: ChosenToken | None = None
 
 
 class Joined(View):
+    model_config = example(
+        wearer="9c1f4e7a2b6d8035c7e1a94f",
+        token="the-token-for-every-later-request-0123456789",
+        public_key="A6EHv/POEL4dcN0Y50vAmWfk1jCbpQ1fHdyGZBJVMbg=",
+        sensors="accel+gyro",
+    )
+
     wearer: str
     token: str
     public_key: str = Field(description="Ed25519, 32 bytes in base64. Pin it: it signs releases.")
@@ -34,6 +47,8 @@ class Joined(View):
 
 
 class WearerChange(Body):
+    model_config = example(consent=True)
+
     name: Name | None = None
     consent: bool | None = Field(
         default=None, description="False retires the sets that their data made."
@@ -42,6 +57,8 @@ class WearerChange(Body):
 
 
 class Rotation(Body):
+    model_config = example(token="make-your-own-from-32-random-bytes-0123456789")
+
     token: ChosenToken | None = None
 
 
@@ -70,7 +87,9 @@ class Progress(WearerView):
 
 
 class NewInvite(Body):
-    note: Note = Field(default="", examples=["spring cohort"])
+    model_config = example(note="spring cohort", most_uses=30, valid_days=14)
+
+    note: Note = ""
     most_uses: int = Field(default=1, ge=1, le=1_000_000)
     valid_days: float = Field(default=14, gt=0, le=3650)
     wearer: Key | None = Field(default=None, description="Let a device in as this existing wearer.")

@@ -28,7 +28,7 @@ def test_processes_that_start_together_migrate_once(settings):
 
 @on_both
 def test_a_failed_migration_leaves_nothing_behind(settings, monkeypatch):
-    monkeypatch.setattr(migrate, "furnish", lambda _: 1 / 0)
+    monkeypatch.setattr(migrate, "furnish", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         migrate.migrate(settings)
     with migrate.opened(settings) as engine:
