@@ -9,6 +9,7 @@ from fastapi import FastAPI
 
 from actiserv_server.activities import routes as activities
 from actiserv_server.audit import routes as audit
+from actiserv_server.dashboard.mounting import add_pages
 from actiserv_server.feedback import routes as feedback
 from actiserv_server.http.access import Access
 from actiserv_server.http.admin_token import admin_token
@@ -16,6 +17,8 @@ from actiserv_server.http.limits import BodyLimits
 from actiserv_server.http.observation import Observation
 from actiserv_server.http.problems import answer_problems
 from actiserv_server.jobs import routes as jobs
+from actiserv_server.live import routes as live
+from actiserv_server.phone import routes as phone
 from actiserv_server.privacy import routes as privacy
 from actiserv_server.recordings import routes as recordings
 from actiserv_server.releases import routes as releases
@@ -24,6 +27,7 @@ from actiserv_server.service.metrics import Metrics
 from actiserv_server.sets import routes as sets
 from actiserv_server.settings import Settings
 from actiserv_server.storage.engine import make_engine, make_sessions
+from actiserv_server.uploads import routes as uploads
 from actiserv_server.wearers import routes as wearers
 
 # Routes are tried in order, so the busiest come first.
@@ -31,6 +35,9 @@ ROUTERS = [
     releases.own,
     recordings.own,
     feedback.own,
+    live.own,
+    phone.own,
+    uploads.own,
     activities.own,
     wearers.door,
     wearers.own,
@@ -39,6 +46,8 @@ ROUTERS = [
     service.admin,
     wearers.admin,
     recordings.admin,
+    uploads.admin,
+    live.admin,
     releases.admin,
     feedback.admin,
     activities.admin,
@@ -84,6 +93,7 @@ def create_app(settings: Settings) -> FastAPI:
     for router in ROUTERS:
         app.include_router(router)
     answer_problems(app)
+    add_pages(app)
     # The last added meets a request first.
     app.add_middleware(Access, settings, sessions, app.state.admin_token)
     app.add_middleware(BodyLimits, settings)

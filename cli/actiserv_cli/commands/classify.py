@@ -60,7 +60,8 @@ def command(
     _require_writable(paths, inputs=[file, model_path or file])
 
     model = Model.load(model_path) if model_path else None
-    source = open_path(file, replace(options, sensors=options.sensors or (model and model.sensors)))
+    sensors = options.sensors or (model.sensors if model else None)
+    source = open_path(file, replace(options, sensors=sensors))
     day = classify_source(
         source, model or Model.starter(options.sensors or source.sensors), model_path
     )

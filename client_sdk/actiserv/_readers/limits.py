@@ -13,6 +13,11 @@ FREE_EXPANSION_BYTES = 64 << 20
 LARGEST_WHOLE_BYTES = 64 << 20
 MOST_CELLS = 20_000_000
 
+# Parsed, each value of a document costs up to a hundred bytes, and in CBOR it may take only one.
+MOST_JSON_VALUES = 5_000_000
+LARGEST_CBOR_BYTES = 8 << 20
+DEEPEST_DOCUMENT = 16
+
 
 def largest_unpacked_bytes(packed_bytes: int) -> int:
     return max(FREE_EXPANSION_BYTES, LARGEST_EXPANSION * packed_bytes)

@@ -5,6 +5,7 @@ from datetime import tzinfo
 
 from actiserv._errors import InputError
 from actiserv._readers.containers.files import File
+from actiserv._readers.containers.stacked import unstacked
 from actiserv._readers.findings import Findings
 from actiserv._readers.options import Options
 from actiserv._readers.sensors.apps import PHYPHOX, SENSOR_LOGGER, App, recognise
@@ -34,7 +35,9 @@ class Plan:
 def make_plan(name: str, files: list[File], options: Options, findings: Findings) -> Plan:
     metadata = read_metadata(files)
     candidates = [file for file in files if not is_metadata(file)] or files
-    tables = [table for file in candidates if (table := Table.open(file))]
+    tables = [
+        part for table in filter(None, map(Table.open, candidates)) for part in unstacked(table)
+    ]
     if not tables:
         raise _no_table(name, candidates)
     apps = {table: recognise(table, phyphox_metadata=metadata.phyphox) for table in tables}

@@ -1,5 +1,6 @@
 """One recording, opened: what it is, how it will be read, and its samples in chunks."""
 
+import math
 from collections.abc import Iterator
 from os import PathLike
 from pathlib import Path
@@ -69,8 +70,16 @@ class Source:
                 code="no_samples",
             )
 
-    def read(self) -> Recording:
-        chunks = list(self.chunks())
+    def read(self, *, most_samples: float = math.inf) -> Recording:
+        chunks: list[Recording] = []
+        for chunk in self.chunks():
+            chunks.append(chunk)
+            if sum(map(len, chunks)) > most_samples:
+                raise InputError(
+                    f"{self.name} has over {most_samples:,} samples, the limit for an upload. "
+                    "Split it, or use `actiserv import`.",
+                    code="too_large",
+                )
         time_s = np.concatenate([chunk.time_s for chunk in chunks])
         samples = np.empty((len(time_s), chunks[0].samples.shape[1]))
         np.concatenate([chunk.samples for chunk in chunks], out=samples)

@@ -1,5 +1,6 @@
 """A study: labelled recordings of one or more wearers, in a folder or a zip."""
 
+import math
 import re
 import warnings
 from collections.abc import Callable
@@ -38,16 +39,25 @@ class Study:
         return sorted({entry.wearer for entry in self.entries})
 
 
-def read_study(path: str | PathLike[str], *, warn: Callable[[str], None] | None = None) -> Study:
-    """Read the labels now, and each recording when it is loaded. `warn` defaults to warnings."""
+def read_study(
+    path: str | PathLike[str],
+    *,
+    warn: Callable[[str], None] | None = None,
+    name: str | None = None,
+    most_samples: float = math.inf,
+) -> Study:
+    """Read the labels now, and each recording when it is loaded. `warn` defaults to warnings.
+
+    `name` stands in for the name of a zip that has been stored under another.
+    """
     require_extra()
     warn = warn or _warn
-    catalogue = _catalogue(Path(path))
+    catalogue = _catalogue(Path(path), name)
     items = {item.entry.file: item for item in _items(catalogue, warn)}
     told: set[str] = set()
 
     def load(entry: Entry) -> Recording:
-        recording, messages = _load(items[entry.file])
+        recording, messages = _load(items[entry.file], most_samples)
         for message in messages:
             # Fifty files from one app would say the same thing fifty times.
             if (gist := re.sub(r" in \S+|[\d.,]+", "", message)) not in told:
@@ -58,7 +68,7 @@ def read_study(path: str | PathLike[str], *, warn: Callable[[str], None] | None 
     return Study(catalogue.name, [item.entry for item in items.values()], load)
 
 
-def _catalogue(path: Path) -> Catalogue:
+def _catalogue(path: Path, name: str | None) -> Catalogue:
     """`path` may also be a labels.csv, or lead on into a zip."""
     if path.name.lower() == "labels.csv" and path.is_file():
         path = path.parent
@@ -66,15 +76,15 @@ def _catalogue(path: Path) -> Catalogue:
     require_file_or_folder(location)
     if location.is_dir():
         return Catalogue(location.resolve().name, list_folder(location))
-    if not is_zip(archive := File.on_disk(location, location.name)):
-        raise _no_study(location.name)
+    if not is_zip(archive := File.on_disk(location, name or location.name)):
+        raise _no_study(archive.name)
     inner = path.relative_to(location).as_posix()
     files = [
         file
         for file in list_zip(archive, location=location)
         if inner == "." or f"/{inner}/" in f"/{file.path}"
     ]
-    return Catalogue(location.stem, files)
+    return Catalogue(archive.path.stem, files)
 
 
 def _items(catalogue: Catalogue, warn: Callable[[str], None]) -> list[Item]:
@@ -98,11 +108,11 @@ def _items(catalogue: Catalogue, warn: Callable[[str], None]) -> list[Item]:
     raise _no_study(catalogue.name)
 
 
-def _load(item: Item) -> tuple[Recording, list[str]]:
+def _load(item: Item, most_samples: float) -> tuple[Recording, list[str]]:
     name = item.entry.file
     try:
         source = Source(name, item.files(), item.options)
-        recording = source.read()
+        recording = source.read(most_samples=most_samples)
     except InputError as error:
         message = _for_studies(str(error))
         raise InputError(

@@ -13,11 +13,14 @@ BIG_ID = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
 def upgrade() -> None:
     _jobs()
     _service()
+    _sign_ins()
     _wearers()
     _workers()
     _activities()
     _audit_entries()
     _invites()
+    _live_batches()
+    _live_windows()
     _module_sets()
     _outcomes()
     _recordings()
@@ -84,6 +87,15 @@ def _service() -> None:
     )
 
 
+def _sign_ins() -> None:
+    op.create_table(
+        "sign_ins",
+        sa.Column("digest", sa.String(), nullable=False),
+        sa.Column("expires_at", TIME, nullable=False),
+        sa.PrimaryKeyConstraint("digest", name="pk_sign_ins"),
+    )
+
+
 def _wearers() -> None:
     op.create_table(
         "wearers",
@@ -105,6 +117,7 @@ def _wearers() -> None:
         sa.PrimaryKeyConstraint("id", name="pk_wearers"),
         sa.UniqueConstraint("name", "study", name="uq_wearers_name_study"),
     )
+    op.create_index("ix_wearers_has_device_sensors", "wearers", ["has_device", "sensors"])
 
 
 def _workers() -> None:
@@ -170,6 +183,44 @@ def _invites() -> None:
         sqlite_autoincrement=True,
     )
     op.create_index("ix_invites_wearer_id", "invites", ["wearer_id"])
+
+
+def _live_batches() -> None:
+    op.create_table(
+        "live_batches",
+        sa.Column("wearer_id", sa.String(), nullable=False),
+        sa.Column("sha256", sa.String(), nullable=False),
+        sa.Column("stream", sa.String(), nullable=False),
+        sa.Column("number", sa.BigInteger(), nullable=False),
+        sa.Column("android", sa.Boolean(), nullable=False),
+        sa.Column("first_s", sa.Double(), nullable=False),
+        sa.Column("last_s", sa.Double(), nullable=False),
+        sa.Column("received_at", TIME, nullable=False),
+        sa.Column("readings", sa.LargeBinary(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["wearer_id"], ["wearers.id"], name="fk_live_batches_wearer_id", ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("wearer_id", "sha256", name="pk_live_batches"),
+    )
+    op.create_index("ix_live_batches_received_at", "live_batches", ["received_at"])
+    op.create_index("ix_live_batches_wearer_id_last_s", "live_batches", ["wearer_id", "last_s"])
+
+
+def _live_windows() -> None:
+    op.create_table(
+        "live_windows",
+        sa.Column("wearer_id", sa.String(), nullable=False),
+        sa.Column("hop", sa.BigInteger(), nullable=False, autoincrement=False),
+        sa.Column("activity", sa.String(), nullable=False),
+        sa.Column("context", sa.String(), nullable=False),
+        sa.Column("reliability", sa.Double(), nullable=False),
+        sa.Column("unknown", sa.Boolean(), nullable=False),
+        sa.Column("model", sa.String(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["wearer_id"], ["wearers.id"], name="fk_live_windows_wearer_id", ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("wearer_id", "hop", name="pk_live_windows"),
+    )
 
 
 def _module_sets() -> None:

@@ -14,6 +14,7 @@ from actiserv_server.wearers import tokens
 from actiserv_server.wearers.tables import Wearer
 
 JOIN_PATH = "/v1/join"
+PUSH_PATH = "/v1/push"
 ADMIN_PREFIX = "/v1/admin"
 
 
@@ -61,7 +62,9 @@ class Access:
                 raise BadTokenError("That is not the admin token. Check ACTISERV_ADMIN_TOKEN.")
             self._admins.admit("admin")
         elif needs_token(path):
-            wearer = await to_thread.run_sync(self._wearer_with, bearer_token(request))
+            # Not every version of Sensor Logger can set a header.
+            token = request.query_params.get("token") if path == PUSH_PATH else None
+            wearer = await to_thread.run_sync(self._wearer_with, token or bearer_token(request))
             self._wearers.admit(wearer.id)
             request.state.wearer = wearer
 

@@ -15,7 +15,7 @@ from actiserv_server.errors import TooLargeError
 from actiserv_server.http.access import needs_token, route_path
 from actiserv_server.settings import MIB, Settings
 
-FILE_PATHS: tuple[str, ...] = ()
+FILE_PATHS = ("/v1/files/*", "/v1/admin/files", "/v1/admin/studies", "/uploads/*")
 """Shell patterns of the routes that take a file. Their bodies stream through untouched."""
 
 OPEN_BODY_BYTES = MIB

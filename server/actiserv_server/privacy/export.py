@@ -16,6 +16,7 @@ from actiserv_server.audit.schemas import AuditEntryView
 from actiserv_server.audit.tables import AuditEntry
 from actiserv_server.feedback.schemas import CorrectionView, ReportView
 from actiserv_server.feedback.tables import Correction, Report
+from actiserv_server.live.export import export_live
 from actiserv_server.recordings.schemas import AnyRecording
 from actiserv_server.recordings.tables import StoredRecording
 from actiserv_server.releases.schemas import OutcomeView, ReleaseView
@@ -48,6 +49,7 @@ def export_wearer(session: Session, wearer: Wearer, out: IO[bytes]) -> None:
             with archive.open(_file_of(stored), "w") as file:
                 _write_samples(stored.signal, file)
             session.expire(stored, ["signal"])
+        export_live(session, wearer, archive)
         if (release := latest_release(session, wearer)) and not release.withdrawn:
             archive.writestr("own.model", model_of(release).to_bytes())
 

@@ -7,8 +7,10 @@ from actiserv_server.storage.base import Base
 _DOMAINS = (
     "activities",
     "audit",
+    "dashboard",
     "feedback",
     "jobs",
+    "live",
     "recordings",
     "releases",
     "service",

@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session, sessionmaker
 from actiserv_server.jobs import heartbeats, sweeper
 from actiserv_server.jobs.publishing import Broker, publish_ready
 from actiserv_server.jobs.tables import LANES
+from actiserv_server.live.pushing import forget_old_samples
 from actiserv_workers.runner.job import worker_name
 from actiserv_workers.runner.repeat import in_background
 
@@ -39,6 +40,7 @@ def scheduling(sessions: sessionmaker[Session], broker: Broker | None) -> Iterat
         ("The scheduler's heartbeat", heartbeats.BEAT_S, partial(commit, beat)),
         ("Sweeping leases", _SWEEP_S, partial(commit, sweeper.requeue_lapsed)),
         ("Removing old jobs", _FORGET_S, partial(commit, sweeper.forget_the_past)),
+        ("Removing old live samples", _FORGET_S, partial(commit, forget_old_samples)),
     ]
     if broker is not None:
         chores.append(("Publishing to the broker", _PUBLISH_S, partial(publish, broker)))

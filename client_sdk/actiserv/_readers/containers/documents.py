@@ -12,7 +12,13 @@ from typing import Any
 
 from actiserv._errors import InputError
 from actiserv._readers.containers.files import File, Scratch, damaged, too_large_to_hold
-from actiserv._readers.limits import LARGEST_WHOLE_BYTES, MOST_TABLES
+from actiserv._readers.limits import (
+    DEEPEST_DOCUMENT,
+    LARGEST_CBOR_BYTES,
+    LARGEST_WHOLE_BYTES,
+    MOST_JSON_VALUES,
+    MOST_TABLES,
+)
 from actiserv._readers.tables.text import decoded_blocks
 
 EDGE_IMPULSE_TITLE = "Edge Impulse"
@@ -37,10 +43,12 @@ def list_document(file: File) -> list[File]:
         first = next(objects, {})
         if isinstance(payload := first.get("payload", first), dict) and "interval_ms" in payload:
             return [_edge_impulse(file.path, payload)]
-        return list_sensors(file.path, chain([first], objects))
+        return list_sensors(file.path, chain.from_iterable(map(_records, chain([first], objects))))
     except InputError:
         raise
-    except (AttributeError, KeyError, TypeError, ValueError, RecursionError, csv.Error) as error:
+    except RecursionError as error:
+        raise _too_deep(file.name) from error
+    except (AttributeError, LookupError, TypeError, ValueError, OverflowError, csv.Error) as error:
         raise InputError(
             f"{file.name} is not laid out as Sensor Logger or Edge Impulse write it. "
             "Export it again, or as CSV.",
@@ -48,12 +56,12 @@ def list_document(file: File) -> list[File]:
         ) from error
 
 
-def list_sensors(path: PurePosixPath, objects: Iterable[dict[str, Any]]) -> list[File]:
-    """Sort records, or Sensor Logger's push messages, into a file for each motion sensor."""
+def list_sensors(path: PurePosixPath, records: Iterable[dict[str, Any]]) -> list[File]:
+    """Sort flat records into a file for each motion sensor."""
     scratch = Scratch()
     writers: dict[str, csv.DictWriter[str]] = {}
     with ExitStack() as streams:
-        for record in chain.from_iterable(map(_records, objects)):
+        for record in records:
             sensor = str(record.pop("sensor", ""))
             if sensor not in writers:
                 if not _WANTED_SENSORS.search(sensor) or len(writers) == MOST_TABLES:
@@ -75,15 +83,19 @@ def json_objects(file: File) -> Iterator[Any]:
     text, failure = "", None
     for block in decoded_blocks(file):
         text, position, failure = text + block, 0, None
+        if len(text) > LARGEST_WHOLE_BYTES or sum(map(text.count, ",[")) > MOST_JSON_VALUES:
+            limit = f"{LARGEST_WHOLE_BYTES >> 20} MB or {MOST_JSON_VALUES:,} values"
+            raise too_large_to_hold(file.name, f"has an object of over {limit}")
         while (position := _skip(text, position)) < len(text):
             try:
                 found, position = decode(text, position)
-            except (ValueError, RecursionError) as error:
+            except RecursionError as error:
+                raise _too_deep(file.name) from error
+            except ValueError as error:
                 failure = error  # Most likely the object goes on in the next block.
                 break
             yield found
-        if len(text := text[position:]) > LARGEST_WHOLE_BYTES:
-            raise too_large_to_hold(file.name)
+        text = text[position:]
     if failure:
         raise damaged(file.name, failure)
 
@@ -93,21 +105,54 @@ def _skip(text: str, position: int) -> int:
     return between.end() if between else position
 
 
-def _records(document: dict[str, Any]) -> list[dict[str, Any]]:
-    if not isinstance(document.get("payload"), list):
-        return [document]
-    return [
-        {"sensor": reading["name"], "time": reading["time"], **reading.get("values", {})}
-        for reading in document["payload"]
-    ]
+def _records(document: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    if isinstance(readings := document.get("payload"), list):  # a message of HTTP Push
+        for reading in readings:
+            marks = {key: reading[key] for key in ("time", "accuracy") if key in reading}
+            if isinstance(values := reading.get("values"), dict):
+                number = document.get("messageId")
+                yield _flat({"sensor": reading["name"], "messageId": number, **marks, **values})
+        return
+    lists = {
+        key: value
+        for key, value in document.items()
+        if isinstance(value, list) and value and isinstance(value[0], dict)
+    }
+    if not lists:
+        yield _flat(document)
+    for key, records in lists.items():
+        sensor = key if _WANTED_SENSORS.search(key) or len(lists) > 1 else ""
+        yield from (_flat({"sensor": sensor, **record}) for record in records)
+
+
+def _flat(record: dict[str, Any], depth: int = 1) -> dict[str, Any]:
+    """`{"acc": {"x": 1}}` and `{"acc": [1, 2, 3]}` both have a column `acc.x`."""
+    if depth > DEEPEST_DOCUMENT:
+        raise RecursionError
+    flat = {}
+    for key, value in record.items():
+        if isinstance(value, list):
+            value = dict(zip("xyz" if len(value) == 3 else "0", value, strict=False))
+        if isinstance(value, dict):
+            inner = _flat(value, depth + 1)
+            flat |= inner if key == "values" else {f"{key[:60]}.{n}": inner[n] for n in inner}
+        else:
+            flat[key] = value
+    return flat
 
 
 def _cbor_object(file: File) -> Any:
     import cbor2
 
+    def refuse(*_: object) -> None:
+        raise ValueError("it refers to its own parts")
+
+    # With references, a few bytes can stand for any number of rows.
+    references = dict.fromkeys((25, 29), refuse)
+    content = file.whole(most_bytes=LARGEST_CBOR_BYTES)
     try:
-        return cbor2.loads(file.whole())
-    except (cbor2.CBORError, RecursionError) as error:
+        return cbor2.loads(content, max_depth=DEEPEST_DOCUMENT, semantic_decoders=references)
+    except cbor2.CBORError as error:
         raise damaged(file.name, error) from error
 
 
@@ -118,3 +163,10 @@ def _edge_impulse(path: PurePosixPath, payload: dict[str, Any]) -> File:
     writer.writerow(f"{axis['name']} ({axis.get('units', '')})" for axis in payload["sensors"])
     writer.writerows(row if isinstance(row, list | tuple) else [row] for row in payload["values"])
     return File.in_memory(path, text.getvalue().encode())
+
+
+def _too_deep(name: str) -> InputError:
+    return InputError(
+        f"{name} nests deeper than {DEEPEST_DOCUMENT} levels, so it is no recording. Export CSV.",
+        code="too_deep",
+    )

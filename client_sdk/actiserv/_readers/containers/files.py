@@ -64,12 +64,12 @@ class File:
         except DAMAGE as error:
             raise damaged(self.name, error) from error
 
-    def whole(self) -> bytes:
+    def whole(self, *, most_bytes: int = LARGEST_WHOLE_BYTES) -> bytes:
         content = bytearray()
         for block in self.blocks():
             content += block
-            if len(content) > LARGEST_WHOLE_BYTES:
-                raise too_large_to_hold(self.name)
+            if len(content) > most_bytes:
+                raise too_large_to_hold(self.name, f"is over {most_bytes >> 20} MB")
         return bytes(content)
 
 
@@ -94,10 +94,9 @@ def require_modest_expansion(name: str, packed_bytes: int, unpacked_bytes: int) 
         )
 
 
-def too_large_to_hold(name: str) -> InputError:
+def too_large_to_hold(name: str, excess: str) -> InputError:
     return InputError(
-        f"{name} is over {LARGEST_WHOLE_BYTES >> 20} MB, the limit for a file that must be read "
-        "whole. Export CSV, which has no limit.",
+        f"{name} {excess}, the limit for what must be read whole. Export CSV, which has no limit.",
         code="too_large",
     )
 

@@ -18,6 +18,7 @@ class App:
     title: str
     preamble: str | None = None
     names: str | None = None
+    header: str | None = None  # how it begins, where the names are too common to tell
     gravity: bool | None = True  # in a column that is called just acceleration
     units: str | None = "m/s2"
     gyro_units: str | None = "rad/s"
@@ -27,7 +28,11 @@ class App:
 
 
 SENSOR_LOGGER = App(
-    "sensor_logger", "Sensor Logger", names=r"\bsecondselapsed\b", gravity=False, sign=None
+    "sensor_logger",
+    "Sensor Logger",
+    names=r"\b(secondselapsed|messageid)\b",
+    gravity=False,
+    sign=None,
 )
 PHYSICS_TOOLBOX = App(
     "physics_toolbox",
@@ -67,7 +72,7 @@ _APPS = (
         "edge_impulse",
         "Edge Impulse",
         preamble="^\\W*edge impulse",
-        names=r"^accx accy accz (gyr\w* )*timestamp$",
+        header="timestamp,accX,accY,accZ",
         gyro_units=None,
     ),
     SENSOR_LOGGER,
@@ -107,7 +112,9 @@ def recognise(table: Table, *, phyphox_metadata: bool) -> tuple[App, str]:
     for app in _APPS:
         if app.preamble and re.search(app.preamble, table.layout.preamble, re.I):
             return app, "the lines above the table say so"
-        if app.names and re.search(app.names, names):
+        if (app.names and re.search(app.names, names)) or (
+            app.header and ",".join(table.layout.names).startswith(app.header)
+        ):
             return app, "by the names of the columns"
     if phyphox_metadata:
         return PHYPHOX, "by its metadata"

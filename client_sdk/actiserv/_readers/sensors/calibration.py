@@ -83,6 +83,9 @@ def find_sign(channel: Channel, unit: str, metadata: Metadata, options: Options)
             return Verdict(metadata.sign, "by the platform and standardisation in the metadata")
         if squash(channel.triple.table.file.name).startswith("totalacc"):
             return Verdict("android", "only Android has TotalAcceleration")
+        if "messageId" in (names := channel.triple.table.layout.names):
+            pushed = "android" if "accuracy" in names else "apple"
+            return Verdict(pushed, "only Android pushes an accuracy", pushed == "apple")
     if channel.app is PHYSICS_TOOLBOX:
         sign = _physics_toolbox_sign(channel)
         return Verdict(sign, "the app's layout on that platform is like this file's", True)

@@ -1,0 +1,205 @@
+"""Taking a pushed message. No state lives in the process, so any of them may take the next.
+
+Messages come in any order. Each is stored, joined with its neighbours in time, and every window
+that it can affect is classified again.
+"""
+
+import hashlib
+import math
+from collections.abc import Iterator, Sequence
+from datetime import timedelta
+from itertools import pairwise
+
+import numpy as np
+from sqlalchemy import delete, func, insert, select
+from sqlalchemy.orm import Session
+
+from actiserv import InputError, Model, Recording
+from actiserv._model.timeline import classify
+from actiserv._signal.grid import HOP_S, LONGEST_GAP_S, WINDOW_S
+from actiserv._signal.recording import Span, require_usable_rate
+from actiserv_server.activities import service as activities
+from actiserv_server.errors import RefusalError, TooLargeError
+from actiserv_server.live.readings import ROW, Rows, is_android, merge, motion_rows
+from actiserv_server.live.schemas import Message, Pushing, PushReceipt
+from actiserv_server.live.tables import LiveBatch, LiveWindow
+from actiserv_server.live.timeline import latest
+from actiserv_server.recordings.service import store_recording
+from actiserv_server.recordings.tables import StoredRecording
+from actiserv_server.releases.service import model_for
+from actiserv_server.sets.population import base_of, bytes_of
+from actiserv_server.storage.base import now
+from actiserv_server.storage.engine import insert_if_absent
+from actiserv_server.wearers.service import hold_wearer
+from actiserv_server.wearers.tables import Wearer
+
+SAMPLES_KEPT = timedelta(minutes=5)
+WINDOWS_KEPT = timedelta(days=31)
+
+_PIECE_HOPS = 8
+# A window is judged with some ten seconds of its past, and a recording needs a whole piece.
+_REACH_S = _PIECE_HOPS * HOP_S + WINDOW_S + LONGEST_GAP_S
+_MOST_JOINED_BYTES = 500_000 * ROW.itemsize
+_YEAR_2000_S = 946_684_800
+
+
+class ShownError(RefusalError):
+    """Sensor Logger shows the body of a 499 to the wearer, and hides every other failure."""
+
+    status = 499
+
+
+def take_message(session: Session, wearer: Wearer, message: Message, how: Pushing) -> PushReceipt:
+    try:
+        receipt = _take(session, wearer, message, how)
+    except InputError as error:
+        raise ShownError(str(error), code=error.code) from error
+    receipt.latest = latest(session, wearer)
+    return receipt
+
+
+def forget_old_samples(session: Session) -> None:
+    session.execute(delete(LiveBatch).where(LiveBatch.received_at < now() - SAMPLES_KEPT))
+
+
+def _take(session: Session, wearer: Wearer, message: Message, how: Pushing) -> PushReceipt:
+    if how.activity and not how.add_activities:
+        activities.require_known(session, [how.activity])
+    if not len(rows := motion_rows(message.payload)):
+        return PushReceipt(readings=0, created=False)
+    hold_wearer(session, wearer)
+    batch, created = _store(session, wearer, message, rows)
+    near = _neighbours(session, batch)
+    recording, warnings = merge(
+        np.frombuffer(b"".join(other.readings for other in near), ROW),
+        android=any(other.android for other in near),
+        sign=how.sign,
+    )
+    receipt = PushReceipt(readings=len(rows), created=created, warnings=warnings)
+    if recording is None:
+        return receipt
+    receipt.sensors = recording.sensors
+    if recording.duration_s > WINDOW_S:
+        require_usable_rate(recording.rate_hz, name="The stream")
+    for hop, stretch in _stretches(recording):
+        _classify(session, wearer, hop, stretch, batch)
+        if how.activity:
+            for key, piece in _whole_pieces(hop, stretch, near):
+                receipt.recordings += _collect(session, wearer, key, piece, how.activity)
+    return receipt
+
+
+def _store(
+    session: Session, wearer: Wearer, message: Message, rows: Rows
+) -> tuple[LiveBatch, bool]:
+    first_s, last_s = float(rows["time_s"].min()), float(rows["time_s"].max())
+    if not _YEAR_2000_S < first_s <= last_s < now().timestamp() + 86_400:
+        raise InputError(
+            "The times are not nanoseconds since 1970, or lie ahead. Set the phone's clock.",
+            code="bad_time",
+        )
+    stream = hashlib.sha256(f"{wearer.id} {message.run!a}".encode()).hexdigest()[:16]
+    columns = {
+        "wearer_id": wearer.id,
+        "sha256": hashlib.sha256(stream.encode() + rows.tobytes()).hexdigest(),
+        "stream": stream,
+        "number": message.number,
+        "android": is_android(message.payload),
+        "first_s": first_s,
+        "last_s": last_s,
+        "readings": rows.tobytes(),
+    }
+    old_hop = int((first_s - WINDOWS_KEPT.total_seconds()) / HOP_S)
+    session.execute(
+        delete(LiveWindow).filter_by(wearer_id=wearer.id).where(LiveWindow.hop < old_hop)
+    )
+    return LiveBatch(**columns), insert_if_absent(session, LiveBatch, **columns)
+
+
+def _neighbours(session: Session, batch: LiveBatch) -> Sequence[LiveBatch]:
+    near = (
+        (LiveBatch.wearer_id == batch.wearer_id)
+        & (LiveBatch.stream == batch.stream)
+        & (LiveBatch.last_s >= batch.first_s - _REACH_S)
+        & (LiveBatch.first_s <= batch.last_s + _REACH_S)
+    )
+    size = select(func.sum(func.length(LiveBatch.readings))).where(near)
+    if (session.scalar(size) or 0) > _MOST_JOINED_BYTES:
+        raise TooLargeError("The stream has too many readings. Lower the rate or the batch period.")
+    return session.scalars(select(LiveBatch).where(near).order_by(LiveBatch.first_s)).all()
+
+
+def _stretches(recording: Recording) -> Iterator[tuple[int, Recording]]:
+    """Each run without a gap, from its first whole hop since 1970 on, with that hop's number."""
+    cuts = np.flatnonzero(np.diff(recording.time_s) > LONGEST_GAP_S) + 1
+    for start, stop in pairwise([0, *cuts, len(recording)]):
+        run = recording[start:stop]
+        hop = math.ceil(run.time_s[0] / HOP_S - 1e-5)
+        if run.time_s[-1] >= hop * HOP_S + WINDOW_S:
+            yield hop, _between(run, hop * HOP_S, math.inf)
+
+
+def _between(run: Recording, start_s: float, end_s: float) -> Recording:
+    """With times from `start_s`, and a sample at exactly that time."""
+    time_s = (run.time_s - start_s).round(6)
+    first = [np.interp(0.0, time_s, axis) for axis in run.samples.T]
+    inside = slice(time_s.searchsorted(0, "right"), time_s.searchsorted(end_s - start_s) + 1)
+    return Recording(np.r_[0.0, time_s[inside]], np.r_[[first], run.samples[inside]], run.gravity)
+
+
+def _classify(
+    session: Session, wearer: Wearer, hop: int, stretch: Recording, batch: LiveBatch
+) -> None:
+    timeline = classify(model := _model(session, wearer, stretch), [stretch])
+    # Earlier windows were only the run-up: they have been judged with a past of their own.
+    first_hop = max(hop, math.floor((batch.first_s - WINDOW_S - LONGEST_GAP_S) / HOP_S))
+    windows = [
+        {
+            "wearer_id": wearer.id,
+            "hop": hop + row,
+            "activity": model.activities[timeline.live[row]],
+            "context": model.contexts[timeline.live[row]],
+            "reliability": float(timeline.reliability[row]),
+            "unknown": bool(timeline.unknown[row]),
+            "model": model.name,
+        }
+        for row in range(first_hop - hop, len(timeline.live))
+    ]
+    if windows:
+        replaced = LiveWindow.hop.between(first_hop, windows[-1]["hop"])
+        session.execute(delete(LiveWindow).filter_by(wearer_id=wearer.id).where(replaced))
+        session.execute(insert(LiveWindow), windows)
+
+
+def _model(session: Session, wearer: Wearer, recording: Recording) -> Model:
+    """The wearer's own, unless the stream lacks what it reads."""
+    if wearer.sensors == recording.sensors or (wearer.sensors == "accel" and recording.gravity):
+        return model_for(session, wearer)
+    return Model.from_bytes(bytes_of(base_of(session, recording.sensors)))
+
+
+def _whole_pieces(
+    hop: int, stretch: Recording, near: Sequence[LiveBatch]
+) -> Iterator[tuple[str, Recording]]:
+    """Pieces overlap by a hop, so that no window is lost between them."""
+    first = math.ceil(hop / _PIECE_HOPS) * _PIECE_HOPS
+    stop = hop + math.floor(stretch.time_s[-1] / HOP_S) - _PIECE_HOPS
+    for start in range(first, stop, _PIECE_HOPS):
+        start_s, end_s = start * HOP_S, (start + _PIECE_HOPS + 1) * HOP_S
+        numbers = {
+            batch.number
+            for batch in near
+            if batch.last_s > start_s - LONGEST_GAP_S and batch.first_s < end_s + LONGEST_GAP_S
+        }
+        if max(numbers) - min(numbers) < len(numbers):  # No message is still under way.
+            yield f"push-{start}", _between(stretch, start_s - hop * HOP_S, end_s - hop * HOP_S)
+
+
+def _collect(
+    session: Session, wearer: Wearer, key: str, piece: Recording, activity: str
+) -> list[str]:
+    if session.scalar(select(StoredRecording.id).filter_by(wearer_id=wearer.id, key=key)):
+        return []
+    spans = [Span(activity)]
+    store_recording(session, wearer, key, piece, spans, name="Sensor Logger", add_activities=True)
+    return [key]

@@ -1,0 +1,121 @@
+"""From the readings that Sensor Logger pushes to a recording in the product's units."""
+
+import math
+from collections.abc import Iterable, Iterator
+from enum import IntEnum
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from actiserv import Recording
+from actiserv._readers.options import Sign
+from actiserv._readers.plan import NO_GRAVITY
+from actiserv._readers.sensors.evidence import lengths
+from actiserv._readers.streams import HARDEST_MS2
+from actiserv._readers.timing.align import Follower
+from actiserv._readers.timing.blocks import Block
+from actiserv._readers.units import squash
+from actiserv._signal.grid import GRAVITY_MS2
+from actiserv_server.live.schemas import Reading
+
+ROW = np.dtype([("sensor", "u1"), ("time_s", "<f8"), ("values", "<f4", 3)])
+Rows: TypeAlias = NDArray[Any]
+
+
+class Sensor(IntEnum):
+    """Named as the app names them. The numbers are stored."""
+
+    TOTALACCELERATION = 0
+    ACCELEROMETER = 1
+    GRAVITY = 2
+    ACCELEROMETERUNCALIBRATED = 3
+    GYROSCOPE = 4
+    GYROSCOPEUNCALIBRATED = 5
+    WRIST_ACCELERATION = 6
+    WRIST_GRAVITY = 7
+    WRIST_ROTATION = 8
+
+
+_WRIST = {
+    Sensor.WRIST_ACCELERATION: "acceleration",
+    Sensor.WRIST_GRAVITY: "gravity",
+    Sensor.WRIST_ROTATION: "rotationRate",
+}
+_PHONE_ROTATION = (Sensor.GYROSCOPE, Sensor.GYROSCOPEUNCALIBRATED)
+_IPHONE = (
+    "The message has no mark of Android, so it is read as an iPhone's. If it is not, or "
+    "Standardise Units is on, add sign=android to the address."
+)
+
+
+class Way(NamedTuple):
+    acceleration: Sensor
+    added: Sensor | None
+    rotations: tuple[Sensor, ...]
+    gravity: bool
+
+
+_WAYS = (
+    Way(Sensor.TOTALACCELERATION, None, _PHONE_ROTATION, True),
+    Way(Sensor.ACCELEROMETER, Sensor.GRAVITY, _PHONE_ROTATION, True),
+    Way(Sensor.ACCELEROMETERUNCALIBRATED, None, _PHONE_ROTATION, True),
+    Way(Sensor.WRIST_ACCELERATION, Sensor.WRIST_GRAVITY, (Sensor.WRIST_ROTATION,), True),
+    Way(Sensor.ACCELEROMETER, None, (), False),
+)
+
+
+def motion_rows(payload: Iterable[Reading]) -> Rows:
+    """Whatever is not a sound reading of a motion sensor is dropped here."""
+    return np.array([row for reading in payload for row in _rows_of(reading)], ROW)
+
+
+def is_android(payload: Iterable[Reading]) -> bool:
+    return any(
+        (reading.accuracy is not None and any(_rows_of(reading)))
+        or squash(reading.name) == "totalacceleration"
+        for reading in payload
+    )
+
+
+def merge(rows: Rows, *, android: bool, sign: Sign | None) -> tuple[Recording | None, list[str]]:
+    """Acceleration, with gravity if any sensor has it, on a clock that counts from 1970."""
+    blocks = {Sensor(sensor): _block(rows, sensor) for sensor in np.unique(rows["sensor"])}
+    way = next((way for way in _WAYS if {way.acceleration, way.added} <= {*blocks, None}), None)
+    if way is None:
+        return None, ["No acceleration has arrived. Switch on Accelerometer and Gravity."]
+    time_s, values = blocks[way.acceleration].time_s, blocks[way.acceleration].values
+    if way.added is not None:
+        values = values + Follower(iter([blocks[way.added]])).at(time_s)
+    pulling = blocks[way.acceleration if way.added is None else way.added]
+    in_g = way.gravity and not android and np.median(lengths(pulling.values)) < 4
+    apple = sign == "apple" if sign else not android
+    values = values * (GRAVITY_MS2 if in_g else 1) * (-1 if apple else 1)
+    if rotations := [blocks[sensor] for sensor in way.rotations if sensor in blocks]:
+        values = np.concatenate([values, Follower(iter(rotations[:1])).at(time_s)])
+    sound = Block(time_s, values).where(np.isfinite(values.sum(axis=0)))
+    warnings = [_IPHONE] * (apple and not sign and not in_g) + [NO_GRAVITY] * (not way.gravity)
+    return Recording(sound.time_s, sound.values.T, way.gravity) if sound else None, warnings
+
+
+def _rows_of(reading: Reading) -> Iterator[tuple[Sensor, float, list[float]]]:
+    name = squash(reading.name[:100]).upper()
+    if not isinstance(reading.values, dict) or not math.isfinite(reading.time or math.nan):
+        return
+    if name == "WRISTMOTION":
+        keys = {sensor: [stem + axis for axis in "XYZ"] for sensor, stem in _WRIST.items()}
+    else:
+        keys = {Sensor[name]: list("xyz")} if name in Sensor.__members__ else {}
+    for sensor, axes in keys.items():
+        try:
+            values = [float(reading.values[axis]) for axis in axes]
+        except (KeyError, TypeError, ValueError, OverflowError):
+            continue
+        if all(abs(value) <= HARDEST_MS2 for value in values):
+            yield sensor, (reading.time or 0) / 1e9, values
+
+
+def _block(rows: Rows, sensor: int) -> Block:
+    own = rows[rows["sensor"] == sensor]
+    time_s, first = np.unique(own["time_s"], return_index=True)
+    return Block(time_s, own["values"][first].T.astype(np.float64))

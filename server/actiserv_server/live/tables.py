@@ -1,0 +1,42 @@
+from datetime import datetime
+
+from sqlalchemy import BigInteger, ForeignKey, Index
+from sqlalchemy.orm import Mapped, mapped_column
+
+from actiserv_server.storage.base import Base, now
+
+
+class LiveBatch(Base):
+    """The motion in one pushed message, kept while its neighbours may still arrive."""
+
+    __tablename__ = "live_batches"
+    __table_args__ = (Index(None, "wearer_id", "last_s"),)
+
+    wearer_id: Mapped[str] = mapped_column(
+        ForeignKey("wearers.id", ondelete="CASCADE"), primary_key=True
+    )
+    sha256: Mapped[str] = mapped_column(primary_key=True)
+    stream: Mapped[str]
+    """A digest of the id that the app gives one run."""
+    number: Mapped[int] = mapped_column(BigInteger)
+    android: Mapped[bool]
+    first_s: Mapped[float]
+    last_s: Mapped[float]
+    received_at: Mapped[datetime] = mapped_column(default=now, index=True)
+    readings: Mapped[bytes]
+    """Rows of `readings.ROW`."""
+
+
+class LiveWindow(Base):
+    __tablename__ = "live_windows"
+
+    wearer_id: Mapped[str] = mapped_column(
+        ForeignKey("wearers.id", ondelete="CASCADE"), primary_key=True
+    )
+    hop: Mapped[int] = mapped_column(BigInteger, primary_key=True, autoincrement=False)
+    """Its start, in hops of 1.28 s since 1970: the same whichever message came first."""
+    activity: Mapped[str]
+    context: Mapped[str]
+    reliability: Mapped[float]
+    unknown: Mapped[bool]
+    model: Mapped[str]

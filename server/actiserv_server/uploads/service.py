@@ -1,0 +1,171 @@
+"""Everything is read and checked before the first write, so a bad file stores nothing."""
+
+import hashlib
+import re
+import shutil
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path, PureWindowsPath
+from tempfile import TemporaryDirectory, TemporaryFile
+from typing import IO, Any, NamedTuple
+
+from sqlalchemy.orm import Session
+
+from actiserv import InputError, Recording
+from actiserv._readers.options import Options
+from actiserv._readers.source import open_path
+from actiserv._readers.studies.parts import labelled_parts, stored_name
+from actiserv._readers.study import Entry, Study, read_study
+from actiserv._signal.checks import activity_name
+from actiserv._signal.recording import Span
+from actiserv._wire.signal import MOST_SAMPLES, pack_signal, unpack_signal
+from actiserv_server.audit.service import record
+from actiserv_server.errors import TooLargeError
+from actiserv_server.recordings.imports import import_recording
+from actiserv_server.recordings.schemas import ImportReceipt
+from actiserv_server.recordings.service import store_recording
+from actiserv_server.service.training import request_round
+from actiserv_server.uploads.schemas import FileReceipt, StudyReceipt
+from actiserv_server.wearers.tables import Wearer
+
+MOST_STUDY_SAMPLES = 9_000_000
+"""In one recording of a study: a day at 100 Hz."""
+
+_LOOSE_FILES = "uploads"
+_OPTION = re.compile(r"(?<= )--([a-z-]+)")
+
+
+class _Spooled(NamedTuple):
+    entry: Entry
+    name: str
+    spans: list[Span]
+    size_bytes: int
+
+
+def add_file(
+    session: Session,
+    wearer: Wearer,
+    stream: IO[bytes],
+    *,
+    filename: str | None,
+    activity: str,
+    key: str | None = None,
+    visit: int = 1,
+    add_activities: bool = True,
+    options: Options | None = None,
+) -> FileReceipt:
+    """A wearer's own recording of one activity. With no `key`, its samples are its id."""
+    spans = [Span(activity_name(activity))]
+    name, recording, found = _read(stream, filename, options)
+    key = key or f"file-{hashlib.sha256(pack_signal(recording)).hexdigest()[:24]}"
+    receipt = store_recording(
+        session,
+        wearer,
+        key,
+        recording,
+        spans,
+        name=name,
+        visit=visit,
+        add_activities=add_activities,
+    )
+    return FileReceipt(id=key, created=receipt.created, wearer=wearer.id, **found)
+
+
+def import_file(
+    session: Session,
+    stream: IO[bytes],
+    *,
+    filename: str | None,
+    wearer: str,
+    activity: str,
+    visit: int = 1,
+    options: Options | None = None,
+) -> FileReceipt:
+    """An operator's recording of one activity, by a wearer who is known only by name."""
+    spans = [Span(activity_name(activity))]
+    name, recording, found = _read(stream, filename, options)
+    receipt = import_recording(
+        session, recording, spans, study=_LOOSE_FILES, wearer=wearer, name=name, visit=visit
+    )
+    if receipt.created:
+        record(session, "upload_file", wearer_id=receipt.wearer, recording=receipt.id)
+    return FileReceipt(id=receipt.id, created=receipt.created, wearer=receipt.wearer, **found)
+
+
+def import_study(session: Session, stream: IO[bytes], *, filename: str | None) -> StudyReceipt:
+    warnings: list[str] = []
+    with _on_disk(stream) as path, TemporaryFile() as spool:
+        name = _plain(filename) or "study.zip"
+        study = read_study(path, warn=warnings.append, name=name, most_samples=MOST_STUDY_SAMPLES)
+        parts = list(_spool(study, spool))
+        spool.seek(0)
+        counts = _count(
+            import_recording(
+                session,
+                unpack_signal(spool.read(part.size_bytes)),
+                part.spans,
+                study=study.name,
+                wearer=part.entry.wearer,
+                name=part.name,
+                visit=part.entry.visit,
+            )
+            for part in parts
+        )
+    if counts["added"] or counts["relabelled"]:
+        record(session, "upload_study", wearer_id=None, study=study.name, **counts)
+        request_round(session, at_once=True)
+    return StudyReceipt(study=study.name, wearers=len(study.wearers), warnings=warnings, **counts)
+
+
+def _read(
+    stream: IO[bytes], filename: str | None, options: Options | None
+) -> tuple[str, Recording, dict[str, Any]]:
+    name = _plain(filename) or "upload"
+    with _on_disk(stream) as path:
+        source = open_path(path, options, name=name)
+        recording = source.read(most_samples=MOST_SAMPLES)
+    found = {
+        "format": source.format,
+        "sensors": recording.sensors,
+        "duration_s": recording.duration_s,
+        "rate_hz": recording.rate_hz,
+        "warnings": [_for_queries(message) for message in source.findings.warnings],
+    }
+    return name, recording, found
+
+
+@contextmanager
+def _on_disk(stream: IO[bytes]) -> Iterator[Path]:
+    """The file is gone when the block ends, and the reader's refusals are put in HTTP's terms."""
+    with TemporaryDirectory(prefix="actiserv-") as folder:
+        with (path := Path(folder, "upload")).open("wb") as copy:
+            stream.seek(0)
+            shutil.copyfileobj(stream, copy)
+        try:
+            yield path
+        except InputError as error:
+            kind = TooLargeError if error.code == "too_large" else InputError
+            raise kind(_for_queries(str(error)), code=error.code) from error
+
+
+def _spool(study: Study, spool: IO[bytes]) -> Iterator[_Spooled]:
+    for entry in study.entries:
+        for part in labelled_parts(entry.file, study.load(entry), entry.spans):
+            yield _Spooled(entry, part.name, part.spans, spool.write(pack_signal(part.recording)))
+
+
+def _count(receipts: Iterable[ImportReceipt]) -> Counter[str]:
+    counts = Counter(added=0, relabelled=0, unchanged=0)
+    for receipt in receipts:
+        changed = "relabelled" if receipt.relabelled else "unchanged"
+        counts["added" if receipt.created else changed] += 1
+    return counts
+
+
+def _plain(filename: str | None) -> str:
+    return stored_name(PureWindowsPath(filename or "").name)
+
+
+def _for_queries(message: str) -> str:
+    return _OPTION.sub(lambda option: f"the API's ?{option[1].replace('-', '_')}=", message)
