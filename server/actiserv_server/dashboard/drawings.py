@@ -1,6 +1,8 @@
 """SVG, drawn from numbers. No text goes into it, so it needs no escaping and can be stretched."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import groupby
 
 import numpy as np
@@ -17,6 +19,15 @@ _WIDTH = 900
 _LANE = 100
 # Stillness should look still, not be magnified until its noise fills the lane.
 _LEAST_RANGE_MS2 = 12.0
+_LEAST_SPREAD = 1e-4
+
+
+@dataclass(frozen=True)
+class Curve:
+    points: str
+    """Of a polyline, in a box of 100 by 100."""
+    labels: list[str]
+    """Evenly spaced, from the box's top to its bottom."""
 
 
 def signal_plot(
@@ -55,7 +66,7 @@ def span_strip(spans: Iterable[Span], end_s: float, colours: Mapping[str, str]) 
         f'height="1" fill="{colours.get(span.activity, NO_ACTIVITY)}"/>'
         for span in spans
     )
-    return _stretchy(1, blocks)
+    return _stretchy(1, ['<g shape-rendering="crispEdges">', *blocks, "</g>"])
 
 
 def cleared_cells(mask: Bools) -> str:
@@ -63,11 +74,25 @@ def cleared_cells(mask: Bools) -> str:
     return "".join(f"M{x} {y}h1v1h-1z" for y, x in np.argwhere(~mask))
 
 
-def curve_points(values: Sequence[float]) -> str:
-    """A polyline's points in a box of 100 by 100, from the least value to the greatest."""
-    heights = (np.array(values) - min(values)) / (np.ptp(values) or 1)
+def ticks(low: float, high: float) -> list[float]:
+    """Round numbers, evenly spaced, from `low` or just under it to `high` or just over it."""
+    if high - low < _LEAST_SPREAD:
+        low, high = low - _LEAST_SPREAD, high + _LEAST_SPREAD
+    least = (high - low) / 4
+    power = 10.0 ** math.floor(math.log10(least))
+    step = next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)
+    return [step * n for n in range(math.floor(low / step), math.ceil(high / step) + 1)]
+
+
+def curve_of(values: Sequence[float]) -> Curve:
+    scale = ticks(min(values), max(values))
+    down = 100 * (scale[-1] - np.array(values)) / (scale[-1] - scale[0])
     across = np.linspace(0, 100, len(values))
-    return " ".join(f"{x:.1f},{100 - 100 * y:.1f}" for x, y in zip(across, heights, strict=True))
+    decimals = max(math.ceil(-math.log10(1.01 * (scale[1] - scale[0]))), 0)
+    return Curve(
+        points=" ".join(f"{x:.1f},{y:.1f}" for x, y in zip(across, down, strict=True)),
+        labels=[f"{tick:.{decimals}f}" for tick in reversed(scale)],
+    )
 
 
 def qr_code(link: str) -> Markup:

@@ -15,13 +15,14 @@ from actiserv_server.dashboard.pages import (
     recordings,
     reference,
     sign_in,
+    uploads,
     wearer,
     wearers,
 )
 from actiserv_server.dashboard.refusals import show_refusals
 from actiserv_server.http.throttle import Throttle
 
-GUARDED = (overview, wearers, wearer, recordings, community, jobs, invites, data, audit)
+GUARDED = (overview, wearers, wearer, recordings, community, jobs, invites, data, uploads, audit)
 OPEN = (sign_in, phone, reference)
 
 

@@ -1,6 +1,6 @@
 """Templates, and the headers that every page is sent with."""
 
-from fastapi.responses import HTMLResponse
+from fastapi.responses import HTMLResponse, Response
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from actiserv._palette import NO_ACTIVITY
@@ -29,3 +29,7 @@ _TEMPLATES.globals |= {"NO_ACTIVITY": NO_ACTIVITY, "POOR": POOR}
 def render(template: str, *, status: int = 200, **context: object) -> HTMLResponse:
     page = _TEMPLATES.get_template(f"{template}.html").render(context)
     return HTMLResponse(page.encode(errors="replace"), status, PAGE_HEADERS)
+
+
+def svg_image(svg: str) -> Response:
+    return Response(svg, headers=PAGE_HEADERS, media_type="image/svg+xml")

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 from typing import Any
 
-from sqlalchemy import ColumnElement, Select, func, select
+from sqlalchemy import ColumnElement, Select, case, func, select
 from sqlalchemy.orm import Session, aliased
 
 from actiserv_server.feedback.tables import Report
@@ -91,10 +91,11 @@ def holder_count(set_id: Any) -> ColumnElement[int]:
 
 
 def _problem() -> ColumnElement[str]:
+    """The note of their latest report, unless it says that all is well."""
     report = aliased(Report)
     return (
-        select(report.note)
-        .where(report.wearer_id == Wearer.id, ~report.works)
+        select(case((~report.works, report.note)))
+        .where(report.wearer_id == Wearer.id)
         .where(report.created_at > now() - PROBLEM_LASTS)
         .order_by(report.id.desc())
         .limit(1)

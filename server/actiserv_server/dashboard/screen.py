@@ -44,6 +44,7 @@ class _Screen:
             template,
             form_token=self.form_token,
             link=self.link,
+            can_reload=self.request.method == "GET",
             notice=unquote(self.request.cookies.get(_NOTICE, "")),
             colours=colours_of(self.session),
             job_counts=count_jobs(self.session),

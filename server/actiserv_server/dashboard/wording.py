@@ -39,10 +39,16 @@ def moment(time: datetime) -> Markup:
 
 
 def in_brief(value: object) -> str:
-    """A job's result or an audit entry's details, on one line."""
+    """A job's result or an audit entry's details, in a few words."""
     match value:
         case {"activity": activity, "start_s": start_s, "end_s": end_s}:
             return f"{activity} {start_s:.1f} to {end_s:.1f} s"
+        case dict() if value and all(isinstance(part, dict) for part in value.values()):
+            return "\n".join(f"{key}: {in_brief(part)}" for key, part in value.items())
+        case {"base": base, "wearers": wearers, "subsets_tried": tried}:
+            return f"base set {base} from {counted(wearers, 'wearer')}, {counted(tried, 'subset')}"
+        case {"missing": str(missing)} if len(value) == 1:
+            return missing
         case dict():
             parts = (f"{key.replace('_', ' ')}: {in_brief(part)}" for key, part in value.items())
             return " · ".join(parts)

@@ -1,7 +1,7 @@
 from pydantic import Field
 
-from actiserv_server.http.schemas import Body, View
-from actiserv_server.recordings.schemas import Signal
+from actiserv_server.http.schemas import Body, View, example
+from actiserv_server.recordings.schemas import EXAMPLE_SIGNAL, Signal
 
 
 class Choice(View):
@@ -11,6 +11,8 @@ class Choice(View):
 
 
 class Recent(Body):
+    model_config = example(signal=EXAMPLE_SIGNAL)
+
     signal: Signal = Field(description="The latest samples: a minute at most.")
 
 

@@ -1,3 +1,5 @@
+from urllib.parse import urlsplit
+
 from fastapi import Response
 from sqlalchemy import select
 
@@ -21,12 +23,13 @@ def show_invites(screen: Screen) -> Response:
 
 @router.post("/invites")
 def create_invite(form: Posted, screen: Screen) -> Response:
-    """Answered with a page, not a redirect: the invite is stored nowhere that could show it again."""
+    """Answered with a page, not a redirect: only a hash of the invite is stored."""
     # Behind a proxy, the browser knows the public address and this process may not.
     origin = screen.request.headers.get("origin", "")
     base_url = origin if origin.startswith("http") else str(screen.request.base_url)
     created = invites.create_invite(screen.session, form.read(NewInvite), base_url=base_url)
-    return screen.show("invite", invite=created, qr_code=qr_code(created.link))
+    is_local = urlsplit(created.link).hostname in ("localhost", "127.0.0.1", "::1", "0.0.0.0")
+    return screen.show("invite", invite=created, qr_code=qr_code(created.link), is_local=is_local)
 
 
 @router.post("/invites/{invite_id}/revoke")

@@ -14,8 +14,9 @@ router = guarded_router()
 @router.get("/")
 def show_overview(screen: Screen) -> Response:
     session = screen.session
-    struggling = scores.standings().where(scores.needs_attention())
-    worst_first = struggling.order_by(scores.SCORE.asc().nulls_last(), Wearer.id)
+    worst_first = scores.standings().order_by(scores.SCORE.asc().nulls_last(), Wearer.id)
+    struggling = screen.sheet(worst_first.where(scores.needs_attention()), size=5)
+    lowest = session.execute(worst_first.where(scores.SCORE.is_not(None)).limit(5)).all()
     mean_score, scored = scores.mean_score(session)
     return screen.show(
         "overview",
@@ -24,6 +25,7 @@ def show_overview(screen: Screen) -> Response:
         scored=scored,
         stages=scores.scores_by_stage(session),
         seconds=seconds_by_activity(session),
-        struggling=screen.sheet(worst_first, size=5),
+        struggling=struggling,
+        lowest=lowest,
         workers=workers_by_role(session),
     )

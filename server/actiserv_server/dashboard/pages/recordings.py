@@ -9,7 +9,7 @@ from actiserv._wire.signal import unpack_signal
 from actiserv_server.activities.colours import colours_of
 from actiserv_server.dashboard import drawings
 from actiserv_server.dashboard.forms import Posted, checked, guarded_router
-from actiserv_server.dashboard.rendering import PAGE_HEADERS
+from actiserv_server.dashboard.rendering import svg_image
 from actiserv_server.dashboard.screen import Screen
 from actiserv_server.http.dependencies import RowId, Transaction
 from actiserv_server.recordings import review
@@ -45,6 +45,7 @@ def show_recording(recording_id: RowId, screen: Screen) -> Response:
     return screen.show(
         "recording",
         recording=stored,
+        ticks_s=[tick for tick in drawings.ticks(0, stored.end_s) if tick <= stored.end_s],
         wearer=find_wearer(screen.session, stored.wearer_id),
         base=base_of(screen.session, stored.sensors),
     )
@@ -62,7 +63,7 @@ def draw_recording(
         svg = drawings.span_strip(classify(base, [recording]).segments(), stored.end_s, colours)
     else:
         svg = drawings.signal_plot(recording, stored.spans, colours, by_axis=view == "axes")
-    return Response(svg, headers=PAGE_HEADERS, media_type="image/svg+xml")
+    return svg_image(svg)
 
 
 @router.post("/recordings/{recording_id}/labels")

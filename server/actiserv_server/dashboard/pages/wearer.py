@@ -5,9 +5,12 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from actiserv import InputError
+from actiserv_server.activities.colours import colours_of
 from actiserv_server.dashboard import drawings, scores
 from actiserv_server.dashboard.forms import Posted, guarded_router
 from actiserv_server.dashboard.minutes import seconds_by_activity
+from actiserv_server.dashboard.pushed import pushed_day
+from actiserv_server.dashboard.rendering import svg_image
 from actiserv_server.dashboard.screen import Screen
 from actiserv_server.feedback.tables import Correction, Report
 from actiserv_server.http.dependencies import NamedWearer, RowId, Transaction
@@ -46,6 +49,7 @@ def show_wearer(wearer: NamedWearer, screen: Screen) -> Response:
         release=release,
         can_run=releases.can_run,
         seconds=seconds_by_activity(session, StoredRecording.wearer_id == wearer.id),
+        day=pushed_day(session, wearer),
         **_insides(session, wearer, release),
         **{key: screen.sheet(rows, key, size=6) for key, rows in lists.items()},
     )
@@ -67,10 +71,17 @@ def _insides(session: Session, wearer: Wearer, release: Release | None) -> dict[
     return {
         "check": next(iter(outcomes), None),
         "search": search,
-        "curve": search and drawings.curve_points(search.fitness),
+        "curve": search and drawings.curve_of(search.fitness),
         "mask": mask,
         "cleared": "" if mask is None else drawings.cleared_cells(mask),
     }
+
+
+@router.get("/wearers/{wearer_id}/day.svg")
+def draw_day(wearer: NamedWearer, session: Transaction) -> Response:
+    day = pushed_day(session, wearer)
+    spans, length_s = (day.spans(session, wearer), day.length_s) if day else ([], 1.0)
+    return svg_image(drawings.span_strip(spans, length_s, colours_of(session)))
 
 
 @router.get("/wearers/{wearer_id}/model")

@@ -45,8 +45,8 @@ async function announceEndOfTraining(pill) {
   if (!counts || counts.queued || counts.running) {
     return setTimeout(announceEndOfTraining, POLL_MS, pill);
   }
-  const link = Object.assign(document.createElement("a"), { textContent: "Refresh" });
-  link.href = location.pathname + location.search;
+  const link = Object.assign(document.createElement("a"), { textContent: "Show the result" });
+  link.href = pill.dataset.working;
   delete pill.dataset.working;
   pill.replaceChildren("Training has ended. ", link);
 }

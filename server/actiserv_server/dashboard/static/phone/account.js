@@ -1,6 +1,6 @@
 // The You view: reports, consent, export and erasure.
 
-import { call, remember } from "./api.js";
+import { call, identity, remember } from "./api.js";
 import * as outbox from "./outbox.js";
 import { byId, element, on, say } from "./page.js";
 import { news, refresh, standing } from "./standing.js";
@@ -13,8 +13,9 @@ function draw() {
 
 news.addEventListener("change", draw);
 
-on(byId("report"), "submit", async ({ target }) => {
-  await outbox.keep({ kind: "reports", body: { works: false, note: target.note.value } });
+on(byId("report"), "submit", async ({ target, submitter }) => {
+  const body = { works: submitter.value === "works", note: target.note.value };
+  await outbox.keep({ kind: "reports", body });
   target.reset();
   say("Thank you. The operators will see your report.");
   refresh();
@@ -27,6 +28,14 @@ on(byId("consent"), "change", async ({ target }) => {
   } finally {
     draw();
   }
+});
+
+on(byId("push"), "click", async () => {
+  const field = byId("push-address");
+  field.value = `${location.origin}/v1/push?token=${identity().token}`;
+  field.hidden = false;
+  field.select();
+  await navigator.clipboard?.writeText(field.value).then(() => say("Copied."), () => {});
 });
 
 on(byId("export"), "click", async () => {

@@ -37,19 +37,22 @@ function begin(activity, startS) {
   return stretch;
 }
 
+function keepVerdict({ activity: answered, model, samples }, activity) {
+  const body = { activity, answered, model, signal: signalOf(samples), add_activities: true };
+  return outbox.keep({ kind: "corrections", body });
+}
+
 async function approve(stretch) {
-  const body = { works: true, note: `Right about ${stretch.activity}.` };
-  await outbox.keep({ kind: "reports", body });
+  await keepVerdict(stretch, stretch.activity);
   settle(stretch, "right");
 }
 
 async function correct(stretch) {
   // Taken now: the stretch goes on while they choose.
-  const { activity: answered, model, samples } = stretch;
-  const activity = await askWhatItWas(answered);
+  const judged = { ...stretch };
+  const activity = await askWhatItWas(judged.activity);
   if (!activity) return;
-  const body = { activity, answered, model, signal: signalOf(samples) };
-  await outbox.keep({ kind: "corrections", body });
+  await keepVerdict(judged, activity);
   settle(stretch, `was ${activity}`);
   say("Thank you. Your model will learn from that.");
 }

@@ -1,6 +1,6 @@
 // What the service knows of this wearer, kept up to date. Sending the outbox comes first.
 
-import { call, identity, Refused } from "./api.js";
+import { call, identity, Refused, remember } from "./api.js";
 import * as outbox from "./outbox.js";
 
 const BUSY_MS = 2000;
@@ -30,11 +30,13 @@ async function update() {
     const sync = await call("GET", "/sync");
     const [me, activities] = await Promise.all([call("GET", "/me"), call("GET", "/phone/activities")]);
     Object.assign(standing, { sync, me, activities, online: true });
+    // So that recording can go on after a reload while the service is away.
+    if (me.id === identity().wearer) remember({ ...identity(), known: { me, activities } });
   } catch (error) {
     if (error instanceof Refused && error.status === 401) {
       return news.dispatchEvent(new Event("expelled"));
     }
-    standing.online = false;
+    Object.assign(standing, identity().known, { online: false });
   }
   timer = setTimeout(refresh, standing.online && !standing.sync.training ? IDLE_MS : BUSY_MS);
   standing.unsent = await outbox.unsent();

@@ -1,0 +1,48 @@
+"""Many wearers at once, by copying the rows of one whom the real trainers have served."""
+
+from sqlalchemy import func, insert, select
+
+from actiserv_server.audit.tables import AuditEntry
+from actiserv_server.feedback.tables import Correction, Report
+from actiserv_server.jobs.tables import Job
+from actiserv_server.recordings.tables import StoredRecording
+from actiserv_server.releases.tables import Outcome, Release
+from actiserv_server.sets.tables import ModuleSet, SetWearer
+from actiserv_server.wearers.tables import Invite, Wearer
+
+
+def copy_wearer(sessions, wearer_id, count):
+    """With all that a page reads: everything but their windows and tokens."""
+    with sessions.begin() as session:
+        first = session.scalar(select(func.count()).select_from(Wearer))
+        shared = select(ModuleSet.id).where(ModuleSet.kind.in_(("base", "subset")))
+        for number in range(first, first + count):
+            _copy_one(session, wearer_id, f"copy-{number:05}", session.scalars(shared).all())
+
+
+def copy_rows(session, table, condition, **changes):
+    """Returns the copies' ids by the originals'. A change may be a function of the row."""
+    ids = {}
+    for row in session.execute(select(table.__table__).where(condition)).mappings().all():
+        values = {name: value for name, value in row.items() if name != "id"}
+        values |= {name: new(row) if callable(new) else new for name, new in changes.items()}
+        added = session.execute(insert(table.__table__), values)
+        ids[row.get("id")] = added.inserted_primary_key[0]
+    return ids
+
+
+def _copy_one(session, old, new, community_sets):
+    def copy(table, **changes):
+        return copy_rows(session, table, table.wearer_id == old, wearer_id=new, **changes)
+
+    copy_rows(session, Wearer, Wearer.id == old, id=new, name=new)
+    recordings = copy(StoredRecording)
+    sets = copy_rows(session, ModuleSet, ModuleSet.owner_id == old, owner_id=new)
+    copy(Correction, recording_id=lambda row: recordings[row["recording_id"]])
+    copy(Release, set_id=lambda row: sets.get(row["set_id"], row["set_id"]))
+    copy(Outcome)
+    copy(Report)
+    copy_rows(session, Job, Job.subject == old, subject=new)
+    copy_rows(session, Invite, Invite.id == 1, sha256=new, wearer_id=new)
+    session.add(AuditEntry(action="train", wearer_id=new, details={}))
+    session.add_all(SetWearer(set_id=one, wearer_id=new, data_revision=1) for one in community_sets)

@@ -1,0 +1,52 @@
+from playwright.sync_api import expect
+
+from tests.rig.browser import DESK, PHONE, listening, overflows, serious_findings, sign_in, tab
+from tests.rig.pages import LISTS, every_page
+from tests.rig.pockets import fail_a_round
+
+_BROKEN_PICTURES = """async () => {
+    const pictures = [...document.images];
+    for (const picture of pictures) picture.loading = "eager";
+    await Promise.allSettled(pictures.map((picture) => picture.decode()));
+    return pictures.filter((picture) => !picture.naturalWidth).map((picture) => picture.src);
+}"""
+
+
+def test_every_page_is_accessible_in_light_and_in_dark_at_phone_width(page, service, device):
+    fail_a_round(service)
+    faults = []
+    for path in [*every_page(service, device.id), "/docs"]:
+        if "&" in path:
+            continue
+        page.set_viewport_size(DESK["viewport"])
+        page.emulate_media(color_scheme="light")
+        page.goto(path)
+        faults += page.evaluate(_BROKEN_PICTURES) + overflows(page) + serious_findings(page)
+        page.set_viewport_size(PHONE["viewport"])
+        page.emulate_media(color_scheme="dark")
+        by_layout = ["color-contrast", "link-in-text-block", "scrollable-region-focusable"]
+        faults += overflows(page) + serious_findings(page, runOnly=by_layout)
+    assert faults == []
+
+
+def test_every_empty_page_says_what_to_do_next(browser, settings):
+    with listening(settings) as service, tab(browser, service, **PHONE) as page:
+        sign_in(page)
+        assert serious_findings(page) == []
+        for path in set(LISTS) - {"/data", "/audit"}:
+            page.goto(path)
+            advice = page.locator(".empty").first
+            expect(advice).to_contain_text("Create one above" if path == "/invites" else ".")
+            assert path == "/invites" or advice.get_by_role("link").count(), path
+            assert overflows(page) == []
+
+
+def test_the_checks_can_fail(page):
+    page.evaluate("""() => {
+        const picture = Object.assign(new Image(5000, 10), { src: "/static/logo.svg" });
+        document.body.append(picture);
+    }""")
+    assert [finding[1] for finding in serious_findings(page, runOnly=["image-alt"])] == [
+        "image-alt"
+    ]
+    assert overflows(page)
