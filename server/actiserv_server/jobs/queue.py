@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from sqlalchemy import case, func, literal, literal_column, select, update
+from sqlalchemy import bindparam, case, func, literal_column, select, update
 from sqlalchemy.orm import Session
 
 from actiserv_server.errors import ConflictError, NotFoundError
@@ -12,6 +12,19 @@ from actiserv_server.storage.engine import insert_if_absent
 
 # Uploads that never pause must not put a job off for ever.
 _MOST_DELAYS = 20
+
+# Built once, since every upload needs it.
+_DUE = bindparam("due", type_=UtcTime)
+_WAITED_ENOUGH = (Job.created_at <= bindparam("made_by")) & (Job.run_after < _DUE)
+_LATER = (
+    update(Job)
+    .where(Job.kind == bindparam("of_kind"), Job.subject == bindparam("for_subject"))
+    # A partial index serves only a condition that is spelled out, not a parameter.
+    .where(Job.attempt == literal_column("0"))
+    .values(run_after=case((_WAITED_ENOUGH, Job.run_after), else_=_DUE), published_at=None)
+    .returning(Job.id)
+)
+_PUT_OFF = {"global": _LATER, "personal": _LATER.values(lane="personal")}
 
 
 def enqueue(
@@ -65,17 +78,8 @@ def count_jobs(session: Session) -> dict[State, int]:
 
 def _put_off(session: Session, kind: str, subject: str, lane: Lane, delay: timedelta) -> int | None:
     due = now() + delay
-    waited_enough = (Job.created_at <= due - _MOST_DELAYS * delay) & (Job.run_after < due)
-    statement = (
-        update(Job)
-        # A partial index serves only a condition that is spelled out, not a parameter.
-        .where(Job.kind == kind, Job.subject == subject, Job.attempt == literal_column("0"))
-        .values(
-            run_after=case((waited_enough, Job.run_after), else_=literal(due, UtcTime)),
-            lane=lane if lane == "personal" else Job.lane,
-            published_at=None,
-        )
-        .returning(Job.id)
+    times = {"due": due, "made_by": due - _MOST_DELAYS * delay}
+    job_id: int | None = session.connection().scalar(
+        _PUT_OFF[lane], {"of_kind": kind, "for_subject": subject, **times}
     )
-    job_id: int | None = session.connection().scalar(statement)
     return job_id
