@@ -5,7 +5,7 @@ from typing import ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from actiserv._arrays import Bools, Counts, Ints
+from actiserv._arrays import Bools, Ints
 from actiserv._families.hf_svm.features import FEATURE_COUNT, features_of
 from actiserv._families.parts.inputs import read_columns, write_columns
 from actiserv._model.binary import Reader, Writer
@@ -58,7 +58,9 @@ class HfSvmClassifier(Classifier):
     tables: Ints
 
     def start(self, mask: Bools | None) -> Scorer:
-        return self._score
+        return lambda windows: Evidence(
+            self.scores(features_of(windows)), np.zeros(len(windows), bool)
+        )
 
     def outputs(self, inputs: Ints) -> Ints:
         """The feed-forward phase: (n, activities)."""
@@ -73,13 +75,13 @@ class HfSvmClassifier(Classifier):
             outputs[:, activity] = laplacian(distances, log_gamma, self.bits) @ signed
         return outputs
 
-    def _score(self, windows: Counts) -> Evidence:
-        outputs = self.outputs(self.ranges(features_of(windows), self.bits.inputs))
+    def scores(self, features: Ints) -> Ints:
+        """Each machine's log odds in Q8, by way of its sigmoid's table."""
+        outputs = self.outputs(self.ranges(features, self.bits.inputs))
         places = ((outputs >> self.shifts) + TABLE_SIZE // 2).clip(0, TABLE_SIZE - 1)
         chances = self.tables[np.arange(len(self.tables)), places]
         # An entry stands for the middle of its 256th. The odds are sharper than the chance.
-        odds = log2(2 * chances + 1) - log2(2 * (TABLE_SIZE - chances) - 1)
-        return Evidence(odds, np.zeros(len(windows), bool))
+        return log2(2 * chances + 1) - log2(2 * (TABLE_SIZE - chances) - 1)
 
     def write(self, out: Writer) -> None:
         out.put("u1", self.bits)

@@ -24,8 +24,8 @@ class PairwiseSvm:
     coupling: str
 
     def evidence_bits(self, inputs: Ints) -> Floats:
-        wins = wins_of(confidences(self.machines(inputs), self.curves), self.activities)
-        return np.log2(np.maximum(COUPLINGS[self.coupling](wins), EPSILON**2))
+        chances = confidences(self.machines(inputs), self.curves)
+        return coupled_bits(chances, self.activities, self.coupling)
 
     def write(self, out: Writer) -> None:
         self.machines.write(out)
@@ -44,6 +44,11 @@ class PairwiseSvm:
 def confidences(outputs: Floats, curves: Floats) -> Floats:
     square, slope, offset = curves
     return logistic((square * outputs + slope) * outputs + offset).clip(EPSILON, 1 - EPSILON)
+
+
+def coupled_bits(chances: Floats, activities: int, coupling: str) -> Floats:
+    """The pairs' chances (n, pairs) as the base-2 logarithm of each activity's."""
+    return np.log2(np.maximum(COUPLINGS[coupling](wins_of(chances, activities)), EPSILON**2))
 
 
 def pairs_in(header: Header) -> int:

@@ -14,15 +14,15 @@ from actiserv._families.rules.scaling import STEPS_PER_DEVIATION
 from actiserv_workers.learning.families.parts.curves import sigmoid
 
 # The paper's C of 0.1 is for features between -1 and 1, and ours are clipped at four deviations.
-_COST = 0.1
+COST = 0.1
 _FULL_SCALE = 4 * STEPS_PER_DEVIATION
-_SHRINKAGE = 0.05
+SHRINKAGE = 0.05
 
 
 def linear_svm(inputs: Ints, first: Bools) -> Floats:
     """Weights, then the bias, of the log odds by Platt's sigmoid."""
     scaled = inputs / _FULL_SCALE
-    svm = SVC(C=_COST, kernel="precomputed").fit(scaled @ scaled.T, first)
+    svm = SVC(C=COST, kernel="precomputed").fit(scaled @ scaled.T, first)
     weights, bias = svm.dual_coef_[0] @ scaled[svm.support_], svm.intercept_[0]
     _, slope, offset = sigmoid(scaled @ weights + bias, first)
     return np.append(slope * weights / _FULL_SCALE, slope * bias + offset)
@@ -32,7 +32,7 @@ def discriminant(inputs: Ints, first: Bools) -> Floats:
     """Weights, then the bias, of the log odds."""
     # LDA needs two windows of an activity to see a spread, and one more copy changes no estimate.
     rows = np.tile(np.arange(len(inputs)), 2 if min(first.sum(), (~first).sum()) < 2 else 1)
-    lda = LinearDiscriminantAnalysis(solver="lsqr", shrinkage=_SHRINKAGE, priors=[0.5, 0.5])
+    lda = LinearDiscriminantAnalysis(solver="lsqr", shrinkage=SHRINKAGE, priors=[0.5, 0.5])
     lda.fit(inputs[rows], first[rows])
     return np.append(lda.coef_, lda.intercept_)
 

@@ -1,0 +1,1 @@
+"""The five papers' tables, measured on HAPT. docs/papers.md explains them."""
