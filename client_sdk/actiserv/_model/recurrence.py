@@ -24,14 +24,28 @@ class Recurrence:
         likelihoods = exp2(_relative(scores))  # [1, 2**15]
         answers, beliefs = np.empty((2, len(scores)), np.int64)
         for row, joint in enumerate(likelihoods):
-            allowed = joint
-            if self._belief is not None:
+            if self._belief is None:
+                self._answer = int(joint.argmax())
+            else:
                 joint = joint * (self._belief @ transitions)  # each at most 2**45
-                allowed = np.where(transitions[self._answer], joint, -1)
+                self._answer = _next_answer(transitions, self._answer, joint)
             self._belief = (joint << 15) // joint.sum()
-            self._answer = answers[row] = int(allowed.argmax())
-            beliefs[row] = self._belief[self._answer]
+            answers[row], beliefs[row] = self._answer, self._belief[self._answer]
         return answers, beliefs
+
+
+def _next_answer(transitions: Ints, last: int, joint: Ints) -> int:
+    """The likeliest activity or, if it may not follow `last`, a step on a shortest way to it."""
+    leader = int(joint.argmax())
+    if transitions[last, leader]:
+        return leader
+    allowed, near = transitions[last] > 0, transitions[:, leader] > 0
+    for _ in range(len(joint)):
+        if (allowed & near).any():
+            allowed &= near
+            break
+        near = transitions[:, near].any(axis=1)
+    return int(np.where(allowed, joint, -1).argmax())
 
 
 def log_odds(beliefs: Ints) -> Ints:

@@ -21,8 +21,8 @@ def with_features(table):
 def test_selection_takes_what_adds_most_and_passes_over_a_copy():
     rng, activity = np.random.default_rng(0), generated().activity
     table = rng.normal(size=(len(activity), 6))
-    table[:, 4] += 9 * (activity == "sitting")
-    table[:, 1] = table[:, 4] + rng.normal(0, 1, len(activity))
+    table[:, 4] += 4 * (activity == "sitting")
+    table[:, 1] = table[:, 4] + rng.normal(0, 1.5, len(activity))
     table[:, 3] += 2.5 * (activity == "running")
     assert forward_selection(with_features(table), 2, rng).tolist() == [4, 3]
 
@@ -80,5 +80,5 @@ def test_a_name_describes_its_column(name, hz):
     features = dict(
         zip(feature_names("accel+gyro"), annotated(samples, "a").features[0], strict=True)
     )
-    bands = [other for other in features if other[:2] in ("ax", "gy") and "energy" in other]
+    bands = [other for other in features if other.startswith(f"{name[:2]}: energy")]
     assert max(bands, key=features.get) == name

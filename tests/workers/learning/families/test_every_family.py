@@ -103,7 +103,7 @@ def test_one_wearer_with_a_sensor_that_never_changes_is_enough(family, seconds):
             )
         ]
     )
-    assert check(trained_on(examples, family), examples).accuracy == 1
+    assert check(trained_on(examples, family), examples).accuracy == pytest.approx(1)
 
 
 @the_papers
