@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from actiserv._arrays import Bools
 from actiserv._errors import ModelError
 
 FORMAT_VERSION = 1
@@ -35,6 +36,10 @@ class Writer:
         if stored.dtype.kind != "f" and not np.array_equal(stored, given):
             raise damaged(f"a number does not fit {stored.dtype.name}")
         self._body += stored.tobytes()
+
+    def bits(self, flags: Bools) -> None:
+        """Each row is packed into whole bytes, from their lowest bits."""
+        self.put("u1", np.packbits(flags, axis=-1, bitorder="little"))
 
     def text(self, value: str) -> None:
         encoded = value.encode()
@@ -85,6 +90,10 @@ class Reader:
 
     def number(self, dtype: str, *, within: tuple[int, int] | None = None) -> int:
         return int(self.array(dtype, within=within))
+
+    def bits(self, *shape: int) -> Bools:
+        packed = self.array("u1", *shape[:-1], (shape[-1] + 7) // 8).astype(np.uint8)
+        return np.unpackbits(packed, axis=-1, count=shape[-1], bitorder="little").astype(bool)
 
     def text(self) -> str:
         try:

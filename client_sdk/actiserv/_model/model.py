@@ -8,8 +8,6 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Self
 
-import numpy as np
-
 from actiserv._arrays import Bools
 from actiserv._errors import ModelError
 from actiserv._families import classifier_type
@@ -72,12 +70,11 @@ class Model:
                 "The mask was made for another module set. Download the whole model.",
                 code="wrong_mask",
             )
-        packed = source.array("u1", shape[0], (shape[1] + 7) // 8).astype(np.uint8)
+        bits = source.bits(*shape)
         source.finish()
         if len(mask) != len(source.block):
             raise damaged("bytes follow its mask")
-        bits = np.unpackbits(packed, axis=1, count=shape[1], bitorder="little")
-        return replace(self, mask_bits=bits.astype(bool))
+        return replace(self, mask_bits=bits)
 
     @cached_property
     def mask_bytes(self) -> bytes | None:
@@ -86,7 +83,7 @@ class Model:
         out = Writer()
         out.put("u4", checksum_of(self.set_bytes))
         out.put("u2", self.mask_bits.shape)
-        out.put("u1", np.packbits(self.mask_bits, axis=1, bitorder="little"))
+        out.bits(self.mask_bits)
         return out.seal(MASK_MAGIC)
 
     @cached_property

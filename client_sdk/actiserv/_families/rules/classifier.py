@@ -7,7 +7,7 @@ import numpy as np
 
 from actiserv._arrays import Bools, Ints
 from actiserv._families.rules.features import feature_count, free_level_count
-from actiserv._families.rules.module import MOST_DIMENSIONS, Module
+from actiserv._families.rules.module import Module
 from actiserv._families.rules.novelty import Novelty
 from actiserv._families.rules.queue import Queue
 from actiserv._families.rules.scaling import Scaling
@@ -38,19 +38,21 @@ class RulesClassifier(Classifier):
 
     @property
     def mask_shape(self) -> tuple[int, int]:
-        return len(self.module_of) + len(self.modules), len(self.modules[0].projection)
+        widest = max(len(module.projection) for module in self.modules)
+        return len(self.module_of) + len(self.modules), widest
 
     def split_mask(self, mask: Bools) -> list[Bools]:
-        """The rows of a mask (..., rules, dimensions), module by module."""
+        """A mask (..., rules, dimensions), module by module. Bits past a module's are ignored."""
         ends = np.cumsum([len(module.rules) for module in self.modules])
-        return np.split(mask, ends[:-1], axis=-2)
+        parts = zip(np.split(mask, ends[:-1], axis=-2), self.modules, strict=True)
+        return [rows[..., : len(module.projection)] for rows, module in parts]
 
     def start(self, mask: Bools | None) -> Queue:
         masks = [None] * len(self.modules) if mask is None else self.split_mask(mask)
         return Queue(self, [m.weights(bits) for m, bits in zip(self.modules, masks, strict=True)])
 
     def write(self, out: Writer) -> None:
-        out.put("u1", [len(self.modules), self.mask_shape[1]])
+        out.put("u1", len(self.modules))
         out.put("u1", self.module_of)
         self.scaling.write(out)
         for module in self.modules:
@@ -62,15 +64,13 @@ class RulesClassifier(Classifier):
     def read(cls, source: Reader, header: Header) -> Self:
         activities, features = len(header.activities), feature_count(header.sensors)
         count = source.number("u1", within=(1, MOST_MODULES))
-        dimensions = source.number("u1", within=(1, MOST_DIMENSIONS))
         module_of = source.array("u1", activities, within=(0, count - 1))
         sizes = np.bincount(module_of, minlength=count)
         if not sizes.all():
             raise damaged("a module has no activity")
         scaling = Scaling.read(source, features)
         modules = tuple(
-            Module.read(source, answers=size + 1, dimensions=dimensions, most_features=features)
-            for size in sizes.tolist()
+            Module.read(source, answers=size + 1, features=features) for size in sizes.tolist()
         )
         free = free_level_count(header.sensors)
         novelty = Novelty.read(source, activities=activities, features=free)

@@ -1,109 +1,91 @@
 """The features of a window, as int16. Comments give the range of each intermediate.
 
-They come in two tiers. *Level* features are cheap, and enough for a still wearer. *Shape*
-features describe the rhythm and form of a movement, and are computed only when a module asks.
+The *basic* features come first, and are enough for a still wearer. The *gait* features follow,
+and are computed only when a module reads them. Each of the two tiers lists the levels of its
+signals, their shapes, their correlations, and their correlations with each other's slopes.
+Between the basic levels and shapes stands the direction of "up", with its products.
 """
 
-from functools import cache, cached_property
+from functools import cache
 from itertools import combinations
 
 import numpy as np
 
 from actiserv._arrays import Counts, Floats, Ints
-from actiserv._families.rules.signals import free_signal_count, signal_count, signals_of
+from actiserv._families.rules.frame import mean_of
+from actiserv._families.rules.signals import layout_of, signals_of
 from actiserv._model.fixed import dot, isqrt, log2
-from actiserv._signal.grid import WINDOW, Profile
+from actiserv._signal.grid import WINDOW, Profile, axes_of
 
 LEVELS_PER_SIGNAL = 4  # mean, deviation, its logarithm, the logarithm of the slope's deviation
 
 _NOISE_FLOOR = 24  # in quarter counts: keeps a quiet sensor's noise from looking like a shape
-_RANKS = np.array([0, 12, 32, 64, 95, 115, 127])
+_RANKS = np.array([0, 32, 64, 95, 127])
 _BAND_EDGES = np.array([1, 3, 4, 5, 6, 8, 11, 16, 24])  # bins of 0.39 Hz: a 20 Hz sensor has all
-_SHAPES_PER_SIGNAL = 5 + len(_RANKS) + len(_BAND_EDGES) - 1
 _PRODUCTS = np.triu_indices(3)
-_BATCH = 64
+_BATCH = 32
 
 
-def level_count(sensors: Profile) -> int:
-    return LEVELS_PER_SIGNAL * signal_count(sensors) + 3 + len(_PRODUCTS[0])
-
-
-def feature_count(sensors: Profile) -> int:
-    shapes = _SHAPES_PER_SIGNAL * signal_count(sensors) + 2 * len(_pairs(sensors)[0])
-    return level_count(sensors) + shapes
+@cache
+def feature_count(sensors: Profile, *, gait: bool = True) -> int:
+    window = np.zeros((1, WINDOW, axes_of(sensors)), np.int16)
+    return int(describe(window, sensors, gait=gait).shape[1])
 
 
 def free_level_count(sensors: Profile) -> int:
     """So many of the first features stay the same when the device is turned."""
-    return LEVELS_PER_SIGNAL * free_signal_count(sensors)
+    return LEVELS_PER_SIGNAL * layout_of(sensors).free
 
 
 def features_of(windows: Counts, sensors: Profile) -> Counts:
-    """All features (n, feature_count) of windows (n, 128, axes)."""
+    """All features (n, feature_count) of any number of windows (n, 128, axes)."""
     features = np.empty((len(windows), feature_count(sensors)), np.int16)
     for start in range(0, len(windows), _BATCH):
-        batch = Features(windows[start : start + _BATCH], sensors)
-        features[start : start + _BATCH] = np.hstack([batch.levels, batch.shapes])
+        features[start : start + _BATCH] = describe(windows[start : start + _BATCH], sensors)
     return features
 
 
-class Features:
-    """The two tiers for a batch of windows, each computed on first use."""
-
-    def __init__(self, windows: Counts, sensors: Profile) -> None:
-        self._sensors = sensors
-        signals, self._direction = signals_of(windows, sensors)  # ±28,400
-        self._count = count = signals.shape[1]
-        self._mean = (signals.sum(axis=2, dtype=np.int32) + WINDOW // 2) >> 7
-        # Each signal about its mean, then each signal's slope, so that one call serves them all.
-        rows = np.zeros((len(windows), 2 * count, WINDOW), np.int32)
-        np.subtract(signals, self._mean[..., None], out=rows[:, :count])
-        np.subtract(signals[..., 2:], signals[..., :-2], out=rows[:, count:, 1:-1])
-        self._rows = rows.clip(-32767, 32767, out=rows)
-        energy = (rows * rows).sum(axis=2, dtype=np.int64)  # < 2**37
-        self._deviation = isqrt(energy >> 3)  # quarter counts, < 2**17
-
-    @cached_property
-    def levels(self) -> Ints:
-        count, direction = self._count, self._direction
-        logs = log2(self._deviation + _NOISE_FLOOR)  # Q8, < 4,400
-        per_signal = [self._mean, self._deviation[:, :count] >> 2, logs[:, :count], logs[:, count:]]
-        products = direction[:, _PRODUCTS[0]] * direction[:, _PRODUCTS[1]] >> 14  # Q14
-        return np.concatenate([_by_signal(np.array(per_signal)), direction, products], axis=1)
-
-    @cached_property
-    def shapes(self) -> Ints:
-        gain = ((1 << 24) // (self._deviation + _NOISE_FLOOR)).astype(np.int32)
-        # The product is below 2**26. The result is Q7, ±1,450, with a sum of squares near 2**21.
-        standard = self._rows * gain[..., None] >> 15
-        signals = standard[:, : self._count]
-        exact = standard.astype(np.float32)
-        per_signal = np.concatenate(
-            [_moments(standard), _quantiles(signals), _bands(exact[:, : self._count])], axis=2
-        )
-        correlations = _correlations(exact, self._sensors)
-        return np.concatenate([per_signal.reshape(len(signals), -1), *correlations], axis=1)
+def describe(windows: Counts, sensors: Profile, *, gait: bool = True) -> Ints:
+    """The features of a batch of windows, with or without the gait tier."""
+    layout = layout_of(sensors)
+    signals, up = signals_of(windows, sensors, gait=gait)
+    means = mean_of(signals)
+    rows = _with_slopes(signals, means)
+    deviations = isqrt(np.vecdot(rows, rows, dtype=np.int64) >> 3)  # quarter counts, < 2**17
+    logs = log2(deviations + _NOISE_FLOOR)  # Q8, < 4,400
+    levels = np.stack([means[..., 0], deviations[:, 0] >> 2, logs[:, 0], logs[:, 1]], axis=2)
+    gains = ((1 << 24) // (deviations[..., layout.coarse :, None] + _NOISE_FLOOR)).astype(np.int32)
+    # The product is below 2**26. The result is Q7, ±1,450, with a sum of squares near 2**21.
+    standard = rows[:, :, layout.coarse :] * gains >> 15
+    exact = standard.astype(np.float32)
+    shapes = np.concatenate(
+        [_moments(standard), _quantiles(standard[:, 0]), _bands(exact[:, 0])], axis=2
+    )
+    correlations = dot(exact[:, :1], exact.swapaxes(2, 3)) >> 13  # Q8; the sums are within ±2**22
+    of_axes, of_gait = _pairs(sensors)
+    shaped = layout.basic - layout.coarse
+    parts = [levels[:, : layout.basic], up, up[:, _PRODUCTS[0]] * up[:, _PRODUCTS[1]] >> 14]
+    parts += [shapes[:, :shaped], correlations[:, :, *of_axes]]
+    if gait:
+        parts += [levels[:, layout.basic :], shapes[:, shaped:], correlations[:, :, *of_gait]]
+    return np.concatenate([part.reshape(len(windows), -1) for part in parts], axis=1)
 
 
-def _by_signal(values: Ints) -> Ints:
-    return values.transpose(1, 2, 0).reshape(values.shape[1], -1)
+def _with_slopes(signals: Ints, means: Ints) -> Ints:
+    """(n, 2, signals, 128): each about its mean, then each one's slope, so one call serves all."""
+    rows = np.zeros((len(signals), 2, *signals.shape[1:]), np.int32)
+    np.subtract(signals, means, out=rows[:, 0])
+    np.subtract(signals[..., 2:], signals[..., :-2], out=rows[:, 1, :, 1:-1])
+    return rows.clip(-32767, 32767, out=rows)
 
 
 def _moments(standard: Ints) -> Ints:
-    """Skew and mean size of each signal and of its slope, and the signal's log kurtosis."""
-    count = standard.shape[1] // 2
+    """The skew of each signal and of its slope, and the signal's mean size and log kurtosis."""
     squares = standard * standard >> 7  # Q7, < 16,500
-    skew = np.vecdot(squares, standard) >> 13  # the sum is within ±2**25
-    size = np.abs(standard).sum(axis=2, dtype=np.int32) >> 6
-    fourth = np.vecdot(squares[:, :count], squares[:, :count]) >> 13  # the sum is below 2**29
-    moments = [
-        skew[:, :count],
-        skew[:, count:],
-        size[:, :count],
-        size[:, count:],
-        log2(fourth + 26),
-    ]
-    return np.array(moments).transpose(1, 2, 0)
+    skew = np.einsum("...t,...t", squares, standard) >> 13  # the sum is within ±2**25
+    size = np.abs(standard[:, 0]).sum(axis=2, dtype=np.int32) >> 6
+    fourth = np.einsum("...t,...t", squares[:, 0], squares[:, 0]) >> 13  # the sum is below 2**29
+    return np.stack([skew[:, 0], skew[:, 1], size, log2(fourth + 26)], axis=2)
 
 
 def _quantiles(signals: Ints) -> Ints:
@@ -120,19 +102,13 @@ def _bands(signals: Floats) -> Ints:
     return isqrt(energy).reshape(*signals.shape[:2], -1)
 
 
-def _correlations(standard: Floats, sensors: Profile) -> tuple[Ints, Ints]:
-    """Of one signal with another, and with the other's slope, in Q8."""
-    count = standard.shape[1] // 2
-    sums = dot(standard[:, :count], standard.transpose(0, 2, 1)) >> 13  # within ±2**22
-    one, other = _pairs(sensors)
-    return sums[:, one, other], sums[:, one, other + count]
-
-
 @cache
 def _pairs(sensors: Profile) -> tuple[Ints, Ints]:
-    free, count = free_signal_count(sensors), signal_count(sensors)
-    pairs = np.array([*combinations(range(free), 2), *combinations(range(free, count), 2)])
-    return pairs[:, 0], pairs[:, 1]
+    """Pairs of shaped signals: of the axes, and of the gait signals and the last free one."""
+    coarse, free, basic, gait = layout_of(sensors)
+    of_axes = np.array([*combinations(range(free, basic), 2)])
+    of_gait = np.array([*combinations([free - 1, *range(basic, gait)], 2)])
+    return of_axes.T - coarse, of_gait.T - coarse
 
 
 @cache

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from actiserv._arrays import Bools, Floats, Ints
-from actiserv._model.binary import Reader, Writer
+from actiserv._model.binary import Reader, Writer, damaged
 from actiserv._model.fixed import dot
 
 MOST_DIMENSIONS = 128
@@ -19,22 +19,23 @@ LARGEST_OFFSET = 1 << 24
 class Module:
     """A rectified projection of the features, and a linear rule over it for each answer.
 
-    `projection` is (dimensions, features) and reads the first features. `rules` is
+    `reads` marks the features that `projection` (dimensions, features read) takes. `rules` is
     (activities + 1, dimensions), and its last row is the complement class.
     """
 
+    reads: Bools
     projection: Ints
     offsets: Ints
     rules: Ints
     biases: Ints
 
-    @property
-    def feature_count(self) -> int:
-        return int(self.projection.shape[1])
+    @cached_property
+    def columns(self) -> Ints:
+        return np.flatnonzero(self.reads)
 
     def project(self, standard: Ints) -> Ints:
-        """Standardised features (n, ≥ feature_count), ±127, as dimensions in [0, 4095]."""
-        sums = dot(standard[:, : self.feature_count], self._projection)  # ±2**23
+        """Standardised features (n, features), ±127, as dimensions in [0, 4095]."""
+        sums = dot(standard.take(self.columns, axis=1), self._projection)  # ±2**23
         return ((sums + self.offsets) >> 8).clip(0, LARGEST_TERM)
 
     def weights(self, mask: Bools | None) -> Floats:
@@ -50,17 +51,22 @@ class Module:
         return self.projection.T.astype(np.float32)
 
     def write(self, out: Writer) -> None:
-        out.put("u2", self.feature_count)
+        out.put("u1", len(self.projection))
+        out.bits(self.reads)
         out.put("i1", self.projection)
         out.put("i4", self.offsets)
         out.put("i2", self.rules)
         out.put("i2", self.biases)
 
     @classmethod
-    def read(cls, source: Reader, *, answers: int, dimensions: int, most_features: int) -> Self:
-        features = source.number("u2", within=(1, most_features))
+    def read(cls, source: Reader, *, answers: int, features: int) -> Self:
+        dimensions = source.number("u1", within=(1, MOST_DIMENSIONS))
+        reads = source.bits(features)
+        if not reads.any():
+            raise damaged("a module reads no feature")
         return cls(
-            projection=source.array("i1", dimensions, features),
+            reads=reads,
+            projection=source.array("i1", dimensions, int(reads.sum())),
             offsets=source.array("i4", dimensions, within=(-LARGEST_OFFSET, LARGEST_OFFSET)),
             rules=source.array("i2", answers, dimensions, within=(-LARGEST_TERM, LARGEST_TERM)),
             biases=source.array("i2", answers),

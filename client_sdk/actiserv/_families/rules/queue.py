@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from actiserv._arrays import Counts, Floats, Ints
-from actiserv._families.rules.features import Features, level_count
+from actiserv._families.rules.features import describe, feature_count
 from actiserv._model.classifier import Evidence
 from actiserv._model.fixed import BIT, exp2, log2
 
@@ -31,13 +31,15 @@ class Queue:
         self.questions = 0
 
     def __call__(self, windows: Counts) -> Evidence:
-        features = Features(windows, self._set.sensors)
+        features = self._describe(windows, self._order[0])
         opinions: dict[int, tuple[Ints, Ints]] = {}
         scores = np.empty((len(windows), len(self._even_odds)), np.int64)
         for row in range(len(windows)):
             within, doubts = self._even_odds.copy(), {}
             for module in self._order:
                 if module not in opinions:
+                    if features.shape[1] <= self._set.modules[module].columns[-1]:
+                        features = self._describe(windows, module)
                     opinions[module] = self._ask(module, features)
                 shares, doubt = opinions[module]
                 within[self._members[module]], doubts[module] = shares[row], int(doubt[row])
@@ -48,13 +50,16 @@ class Queue:
             best = int(self._set.module_of[scores[row].argmax()])
             self._order.remove(best)
             self._order.insert(0, best)
-        return Evidence(scores, self._set.novelty.flags(features.levels))
+        return Evidence(scores, self._set.novelty.flags(features))
 
-    def _ask(self, index: int, features: Features) -> tuple[Ints, Ints]:
-        module, values = self._set.modules[index], features.levels
-        if module.feature_count > level_count(self._set.sensors):
-            values = np.concatenate([values, features.shapes], axis=1)
-        return opinion(module.score(self._set.scaling(values), self._weights[index]))
+    def _describe(self, windows: Counts, index: int) -> Ints:
+        """Only as many features as one module needs."""
+        sensors, last = self._set.sensors, self._set.modules[index].columns[-1]
+        return describe(windows, sensors, gait=last >= feature_count(sensors, gait=False))
+
+    def _ask(self, index: int, features: Ints) -> tuple[Ints, Ints]:
+        standard = self._set.scaling(features)
+        return opinion(self._set.modules[index].score(standard, self._weights[index]))
 
     def _context_scores(self, doubts: dict[int, int]) -> Ints:
         """Each module that was asked votes on the context, and their votes are averaged."""

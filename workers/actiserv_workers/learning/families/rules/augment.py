@@ -16,7 +16,7 @@ _BATCH = 256
 
 
 def varied(windows: Counts, rng: np.random.Generator, *, any_way_up: bool) -> Counts:
-    """Each window at another pace and vigour, tilted or turned at random, some from a slow sensor."""
+    """Each window at another pace and vigour, tilted or turned, some from a slow sensor."""
     result = np.empty_like(windows)
     for start in range(0, len(windows), _BATCH):
         batch = _resampled(windows[start : start + _BATCH].astype(np.float32), rng)
@@ -61,5 +61,8 @@ def _turned(windows: Floats, rng: np.random.Generator, *, any_way_up: bool) -> F
     else:
         rotations = Rotation.from_rotvec(_TILT_RAD * rng.standard_normal((len(windows), 3)))
     vectors = windows.reshape(len(windows), -1, 3)
-    turned: Floats = vectors @ rotations.as_matrix().astype(np.float32)
-    return turned.reshape(windows.shape)
+    turned: Floats = (vectors @ rotations.as_matrix().astype(np.float32)).reshape(windows.shape)
+    if any_way_up:
+        # The other limb moves as this one's mirror image, which keeps the sign of rotations.
+        turned[rng.random(len(windows)) < 0.5, :, :3] *= -1
+    return turned

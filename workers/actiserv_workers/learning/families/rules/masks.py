@@ -46,7 +46,8 @@ class MaskLoss:
             curvature = chances * (1 - chances) * self._weights @ np.square(dimensions.T)
             step = np.where(bits, -1, 1) * self._rules[index]
             cost = np.where(bits, 1, -1) * _NATS_PER_CLEARED_BIT
-            gains.append(-slope * step - curvature * step**2 / 2 - cost)
+            gain = -slope * step - curvature * step**2 / 2 - cost
+            gains.append(np.pad(gain, [(0, 0), (0, mask.shape[1] - gain.shape[1])]))
         promise: Floats = np.maximum(np.concatenate(gains), 0)
         return promise
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from actiserv._arrays import Counts, Floats, Ints
+from actiserv._arrays import Bools, Counts, Floats, Ints
 from actiserv._families.rules.module import LARGEST_OFFSET, LARGEST_TERM, Module
 from actiserv._families.rules.scaling import GAIN_BITS, STEPS_PER_DEVIATION, Scaling
 from actiserv._model.fixed import BIT
@@ -29,11 +29,12 @@ def standardised(scaling: Scaling, features: Counts) -> Floats:
     return standard / STEPS_PER_DEVIATION
 
 
-def to_module(network: Network) -> Module:
+def to_module(network: Network, reads: Bools) -> Module:
     """Scale each dimension to fill int8. A rectifier commutes with that, so the rules undo it."""
     largest = np.abs(network.projection).max(axis=0)
     units = 127 * STEPS_PER_DEVIATION / 256 / np.maximum(largest, 0.1)
     return Module(
+        reads=reads,
         projection=_whole((network.projection * units * 256 / STEPS_PER_DEVIATION).T, 127),
         offsets=_whole(network.offsets * units * 256 + 128, LARGEST_OFFSET),
         rules=_whole(network.rules.T * SCORE_PER_NAT * 256 / units, LARGEST_TERM),
