@@ -1,6 +1,6 @@
 from collections.abc import Iterable, Mapping
 
-from sqlalchemy import bindparam, delete, func, select
+from sqlalchemy import delete, func, select
 from sqlalchemy.orm import Session
 
 from actiserv import InputError
@@ -13,7 +13,8 @@ from actiserv_server.storage.engine import insert_if_absent
 MOST_LISTED = 1000
 MOST_ADDED_BY_ONE = MOST_ACTIVITIES // 2
 
-_KNOWN = select(Activity.name).where(Activity.name.in_(bindparam("names", expanding=True)))
+# The list is short, so reading it whole is quicker than asking for some names.
+_NAMES = select(Activity.__table__.c.name)
 
 
 def all_activities(session: Session) -> list[Activity]:
@@ -74,7 +75,7 @@ def _unknown(session: Session, names: Iterable[str]) -> list[str]:
     wanted = set(names)
     if len(wanted) > MOST_LISTED:
         raise _too_many(f"The service lists at most {MOST_LISTED} activities")
-    return sorted(wanted.difference(session.connection().scalars(_KNOWN, {"names": list(wanted)})))
+    return sorted(wanted.difference(session.connection().scalars(_NAMES).all()))
 
 
 def _too_many(limit: str) -> InputError:

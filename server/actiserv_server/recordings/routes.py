@@ -3,7 +3,7 @@ from typing import Annotated
 from fastapi import Query, Response
 from sqlalchemy import select
 
-from actiserv_server.http.dependencies import ChosenId, CurrentWearer, RowId, Transaction
+from actiserv_server.http.dependencies import ChosenId, CurrentWearer, RowId, Transaction, busy
 from actiserv_server.http.paging import Paging
 from actiserv_server.http.routers import admin_router, wearer_router
 from actiserv_server.http.schemas import KEY, Page
@@ -26,6 +26,7 @@ admin = admin_router("recordings")
 
 
 @own.put("/recordings/{key}", status_code=201, responses={200: {"model": Receipt}})
+@busy
 def upload_recording(
     key: ChosenId, upload: Upload, wearer: CurrentWearer, session: Transaction, response: Response
 ) -> Receipt:

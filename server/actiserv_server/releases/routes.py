@@ -3,7 +3,7 @@ from typing import Annotated
 from fastapi import Path, Response
 from sqlalchemy import select
 
-from actiserv_server.http.dependencies import CurrentWearer, NamedWearer, RowId, Transaction
+from actiserv_server.http.dependencies import CurrentWearer, NamedWearer, RowId, Transaction, busy
 from actiserv_server.http.downloads import (
     CONDITIONAL,
     IfNoneMatch,
@@ -25,6 +25,7 @@ admin = admin_router("releases")
 
 
 @own.get("/sync", response_model=SyncState, responses=CONDITIONAL)
+@busy
 def sync_device(
     wearer: CurrentWearer,
     session: Transaction,

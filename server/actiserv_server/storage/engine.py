@@ -4,18 +4,24 @@ Both read what is committed at each statement. SQLite has one writer at a time f
 transaction's first write; on Postgres, code that reads before it writes locks the row first.
 """
 
+import math
 import sqlite3
+import time
+from functools import cache
 from typing import Any
 
-from sqlalchemy import URL, Engine, create_engine, event, make_url
+from sqlalchemy import URL, Engine, Executable, create_engine, event, make_url
 from sqlalchemy.dialects import postgresql, sqlite
-from sqlalchemy.exc import ArgumentError
+from sqlalchemy.exc import ArgumentError, InvalidatePoolError
 from sqlalchemy.orm import Session, sessionmaker
+from sqlalchemy.pool import ConnectionPoolEntry
 
 from actiserv import InputError
 from actiserv_server.settings import Settings
 from actiserv_server.storage.base import Base
 
+# Postgres cannot restart in less.
+_TRUSTED_S = 0.05
 _SQLITE_PRAGMAS = (
     "journal_mode = WAL",
     "synchronous = FULL",  # An acknowledged upload survives a power cut.
@@ -46,7 +52,9 @@ def make_engine(settings: Settings) -> Engine:
     # Parameters would put samples and token hashes into error messages, and so into logs.
     shared: dict[str, Any] = {"pool_size": settings.connections, "hide_parameters": True}
     if url.get_backend_name() == "postgresql":
-        return create_engine(url, pool_pre_ping=True, connect_args={"connect_timeout": 5}, **shared)
+        engine = create_engine(url, connect_args={"connect_timeout": 5}, **shared)
+        _ping_after_rest(engine)
+        return engine
     if settings.database_url is None:
         settings.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
     engine = create_engine(url, connect_args={"timeout": 30}, **shared)
@@ -66,9 +74,31 @@ def settings_of(session: Session) -> Settings:
 
 def insert_if_absent(session: Session, table: type[Base], **values: object) -> bool:
     """Whether the row was added; a clash with a unique index leaves the transaction usable."""
-    insert = sqlite.insert if session.get_bind().dialect.name == "sqlite" else postgresql.insert
-    statement = insert(table).on_conflict_do_nothing().returning(*table.__mapper__.primary_key)
-    return session.connection().execute(statement, values).first() is not None
+    connection = session.connection()
+    statement = _insert_or_nothing(table, connection.dialect.name)
+    return connection.execute(statement, values).first() is not None
+
+
+@cache
+def _insert_or_nothing(table: type[Base], dialect: str) -> Executable:
+    insert = sqlite.insert if dialect == "sqlite" else postgresql.insert
+    return insert(table).on_conflict_do_nothing().returning(*table.__mapper__.primary_key)
+
+
+def _ping_after_rest(engine: Engine) -> None:
+    """Replace a connection that died while idle. `pool_pre_ping` would ask before every use."""
+
+    @event.listens_for(engine, "checkin")
+    def note_use(_connection: Any, entry: ConnectionPoolEntry) -> None:
+        entry.info["used_s"] = time.monotonic()
+
+    @event.listens_for(engine, "checkout")
+    def ping(connection: Any, entry: ConnectionPoolEntry, _proxy: object) -> None:
+        if time.monotonic() - entry.info.get("used_s", math.inf) > _TRUSTED_S:
+            try:
+                engine.dialect.do_ping(connection)
+            except engine.dialect.loaded_dbapi.Error as error:
+                raise InvalidatePoolError from error
 
 
 def _prepare_sqlite(connection: sqlite3.Connection, _record: object) -> None:
