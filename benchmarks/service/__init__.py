@@ -1,0 +1,1 @@
+"""What a request costs, and what a growing community does to a newcomer's wait."""

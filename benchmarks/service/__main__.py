@@ -1,0 +1,9 @@
+import click
+
+from benchmarks.service import growth, requests
+
+main = click.Group(
+    commands=[requests.command, growth.command],
+    help="Measure a real service on loopback, beside its peer in the same run.",
+)
+main()
