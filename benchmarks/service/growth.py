@@ -39,7 +39,11 @@ class Community:
         with Service(self.stack.url).connect(ADMIN_TOKEN) as api, Progress(console=err) as bars:
             send_study(api, study, study.entries, bars)
         self.await_rest()
-        self.note("windows stored", self.stack.settle()["windows"])
+        status = self.stack.settle()
+        self.note("windows stored", status["windows"])
+        self.note(
+            "database, MB a labelled hour", self._megabytes() / status["labelled_minutes"] * 60
+        )
 
     def welcome(self, newcomer: Newcomer) -> None:
         used_s = self._workers_cpu_s()
@@ -47,6 +51,7 @@ class Community:
         self.note("  the workers' CPU time for it, s", self._workers_cpu_s() - used_s)
 
     def welcome_during_a_round(self, newcomer: Newcomer) -> None:
+        used_s = self._workers_cpu_s()
         round_id = self.stack.admin("POST", "rounds")["job"]
         until(lambda: self._job(round_id)["started_at"])
         self.note("the same during a round, s", self._enrol(newcomer, "busy"))
@@ -57,6 +62,7 @@ class Community:
         if personal["started_at"] >= finished["finished_at"]:
             raise click.ClickException("The personal job started only after the round had ended.")
         self.note("  that round, s", _between_s(finished, "started_at", "finished_at"))
+        self.note("  the workers' CPU time for both, s", self._workers_cpu_s() - used_s)
 
     def note_memory(self) -> None:
         peaks = map(peak_megabytes, self.stack.worker.children())
@@ -79,6 +85,12 @@ class Community:
 
     def _job(self, job_id: int) -> Any:
         return self.stack.admin("GET", f"jobs/{job_id}")
+
+    def _megabytes(self) -> float:
+        query = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
+        if self.stack.mode == "celery":
+            query = "SELECT pg_database_size(current_database())"
+        return float(self.stack.rows(query)[0][0]) / 1e6
 
     def _workers_cpu_s(self) -> float:
         return sum(map(cpu_s, self.stack.worker.children()))
@@ -105,10 +117,8 @@ def command(source: str, sizes: tuple[int, int], postgres: bool) -> None:
         for newcomer in newcomers:
             for community in communities:
                 community.welcome(newcomer)
-        for newcomer in newcomers[:3]:
-            for community in communities:
-                community.welcome_during_a_round(newcomer)
         for community in communities:
+            community.welcome_during_a_round(newcomers[0])
             community.note_memory()
     table = Table("simulated wearers", *(f"{size:,}" for size in sizes), "ratio")
     for name in communities[0].figures:
