@@ -3,13 +3,19 @@ VENV := .venv
 BIN := $(VENV)/bin
 INSTALLED := $(VENV)/.installed
 
-.PHONY: demo test lint pins
+.PHONY: demo test faults lint pins
 
 demo: $(INSTALLED)
 	@$(BIN)/actiserv demo $(ARGS)
 
 test: $(INSTALLED)
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+
+# FAULTS in each mode: embedded, and on Postgres with Celery.
+FAULTS ?= 55
+SEED ?= 0
+faults: $(INSTALLED)
+	FAULTS=$(FAULTS) SEED=$(SEED) $(BIN)/pytest tests/loop/test_faults.py --capture=no $(ARGS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
