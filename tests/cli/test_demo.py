@@ -3,7 +3,7 @@ from pathlib import Path
 
 from actiserv._client.connection import Service
 from actiserv_cli.admin import fetch_status
-from actiserv_cli.demo.newcomers import load_newcomer
+from actiserv_cli.newcomers import load_newcomer
 from actiserv_cli.studies import open_study
 from tests.needs import shared
 from tests.rig.motion import write_study

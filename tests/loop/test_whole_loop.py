@@ -9,8 +9,8 @@ from rich.progress import Progress
 
 from actiserv import Recognizer
 from actiserv._client.connection import Service
-from actiserv_cli.demo.newcomers import load_newcomer
 from actiserv_cli.importing import send_study
+from actiserv_cli.newcomers import load_newcomer
 from actiserv_cli.studies import open_study
 from tests.rig.motion import motion, write_study
 from tests.rig.processes import is_alive, until

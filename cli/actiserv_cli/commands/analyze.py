@@ -4,12 +4,12 @@ import click
 import numpy as np
 from rich.table import Column, Table
 
-from actiserv._signal.grid import PROFILES, Profile
+from actiserv._signal.grid import Profile
 from actiserv_cli.console import json_option, out, print_json, progress
 from actiserv_cli.studies import open_study
+from actiserv_cli.training import read_examples, sensors_option
 from actiserv_workers.learning.analysis import Analysis, analyze, split
 from actiserv_workers.learning.contexts import merge_postures
-from actiserv_workers.learning.examples import Examples
 
 _PAIRS_SHOWN = 15
 _LEAST_SHARE_SHOWN = 0.03
@@ -24,7 +24,7 @@ _LEAST_SHARE_SHOWN = 0.03
     show_default=True,
     help="How many features to select.",
 )
-@click.option("--sensors", type=click.Choice(PROFILES), help="Read less than the study has.")
+@sensors_option
 @json_option
 def command(study: str, max_features: int, sensors: Profile | None, as_json: bool) -> None:
     """Show which of STUDY's activities are confused, which features matter, and its clusters.
@@ -33,14 +33,9 @@ def command(study: str, max_features: int, sensors: Profile | None, as_json: boo
     """
     opened = open_study(study)
     with progress() as bars:
-        examples = Examples.concat(
-            [
-                Examples.from_recording(opened.load(e), e.spans, wearer=e.wearer, name=e.file)
-                for e in bars.track(opened.entries, description="Reading")
-            ]
-        )
+        examples = read_examples(opened, sensors, bars)
         bars.add_task("Analysing", total=None)
-        fit, test = split(merge_postures(examples.as_profile(sensors or examples.sensors)))
+        fit, test = split(merge_postures(examples))
         analysis = analyze(fit, test, max_features, np.random.default_rng(0))
     unseen = sorted(set(test.wearers) - set(fit.wearers))
     if as_json:

@@ -7,9 +7,9 @@ from rich.table import Table
 from actiserv import UnreachableError
 from actiserv_cli import listening, shoulder
 from actiserv_cli.console import err, json_option, out, print_json, progress
-from actiserv_cli.demo.newcomers import ENROLMENT_S
 from actiserv_cli.demo.script import play
 from actiserv_cli.demo.service import Running, scratch_service
+from actiserv_cli.newcomers import ENROLMENT_S
 from actiserv_cli.stopping import interrupt_on_sigterm, until_stopped
 from actiserv_cli.studies import is_shoulder, open_study
 

@@ -8,8 +8,8 @@ from actiserv import Client, Model, UnreachableError
 from actiserv._client.connection import Connection
 from actiserv._signal.windows import cut_windows
 from actiserv_cli import tls
-from actiserv_cli.demo.newcomers import Newcomer
 from actiserv_cli.demo.service import Running
+from actiserv_cli.newcomers import Newcomer
 
 STAGES = ("base", "selected", "masked", "retrained")
 _LONGEST_WAIT_S = 1800

@@ -14,9 +14,9 @@ from actiserv_cli.admin import wait_for_jobs
 from actiserv_cli.console import err, warn
 from actiserv_cli.demo import journey
 from actiserv_cli.demo.journey import STAGES, Correction, Reached
-from actiserv_cli.demo.newcomers import first_fold, load_newcomer
 from actiserv_cli.demo.service import Running
 from actiserv_cli.importing import send_study
+from actiserv_cli.newcomers import first_fold, load_newcomer
 
 
 @dataclass(frozen=True)

@@ -61,3 +61,10 @@ def audit(own: Examples, base: Model) -> list[Suspect]:
             doubted.append(suspect)
     confusions = {(suspect.activity, suspect.looks_like) for suspect in doubted}
     return [s for s in doubted if s in impossible or (s.looks_like, s.activity) in confusions]
+
+
+def without_suspects(own: Examples, suspects: list[Suspect]) -> Examples:
+    kept = np.ones(len(own), bool)
+    for suspect in suspects:
+        kept &= (own.recording != suspect.recording) | (own.activity != suspect.activity)
+    return own.take(kept)

@@ -10,7 +10,7 @@ from actiserv._model.fixed import BIT
 from actiserv._model.header import Header
 from actiserv._model.recurrence import log_odds
 
-# Made-up answers that take the belief at its word. They decide where real ones are few, or all right.
+# Made-up answers that take the belief at its word: they decide if real ones are few, or all right.
 _PRIOR_BITS = np.array([0.0, 0.0, 4.0, 4.0])
 _PRIOR_RIGHT = np.array([True, False, True, False])
 _PRIOR_WEIGHTS = np.array([2.0, 2.0, 16.0, 1.0])

@@ -16,7 +16,7 @@ from actiserv._signal.recording import Span
 from actiserv._signal.windows import cut_windows
 
 ENROLMENT_S = 60.0
-_FOLDS = 4
+FOLDS = 4
 
 
 @dataclass(frozen=True)
@@ -46,10 +46,14 @@ class Newcomer:
 
 
 def first_fold(study: Study) -> list[str]:
-    return study.wearers[::_FOLDS]
+    return fold_of(study.wearers, 0)
 
 
-def load_newcomer(study: Study, wearer: str) -> Newcomer:
+def fold_of(wearers: list[str], number: int) -> list[str]:
+    return sorted(wearers)[number::FOLDS]
+
+
+def load_newcomer(study: Study, wearer: str, enrolment_s: float = ENROLMENT_S) -> Newcomer:
     visits = defaultdict(list)
     for entry in study.entries:
         if entry.wearer == wearer:
@@ -61,11 +65,12 @@ def load_newcomer(study: Study, wearer: str) -> Newcomer:
         first, later = [_half(each, 0) for each in first], [_half(each, 1) for each in first]
     profiles = {each.recording.sensors for each in first + later}
     poorest: Profile = max(profiles, key=["accel+gyro", "accel", "linear"].index)
-    return Newcomer(wearer, poorest, list(_enrolment(first)), later, one_visit=not visits)
+    enrolment = list(_enrolment(first, enrolment_s))
+    return Newcomer(wearer, poorest, enrolment, later, one_visit=not visits)
 
 
-def _enrolment(visit: list[Labelled]) -> Iterator[tuple[str, Recording]]:
-    left_s: dict[str, float] = defaultdict(lambda: ENROLMENT_S)
+def _enrolment(visit: list[Labelled], most_s: float) -> Iterator[tuple[str, Recording]]:
+    left_s: dict[str, float] = defaultdict(lambda: most_s)
     for each in visit:
         time_s = each.recording.time_s - each.recording.time_s[0]
         for span in each.spans:

@@ -1,0 +1,98 @@
+"""`actiserv personalize`"""
+
+from dataclasses import replace
+from pathlib import Path
+
+import click
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from actiserv import InputError
+from actiserv._model.decisions import require_readable
+from actiserv._readers.study import Study
+from actiserv_cli.console import json_option, out, print_json, progress, warn
+from actiserv_cli.studies import open_study
+from actiserv_cli.trained_folder import BASE, load_trained
+from actiserv_cli.training import read_examples, seed_option
+from actiserv_workers.learning.audit import audit, without_suspects
+from actiserv_workers.learning.personal import STAGES, Outcome
+
+
+@click.command()
+@click.argument("folder", type=click.Path(path_type=Path))
+@click.argument("study")
+@click.option(
+    "--out",
+    "target",
+    required=True,
+    type=click.Path(path_type=Path, dir_okay=False, writable=True),
+    metavar="FILE",
+    help="Where to write the wearer's model.",
+)
+@click.option("--wearer", metavar="NAME", help="Whose model to make, if STUDY has several.")
+@seed_option
+@json_option
+def command(
+    folder: Path, study: str, target: Path, wearer: str | None, seed: int, as_json: bool
+) -> None:
+    """Fit the population in FOLDER to the one wearer of STUDY.
+
+    FOLDER is what `actiserv train` wrote, or a .model file, or the word starter. A stage is kept
+    only if it beats the one before on data held back from it. If none does, FILE is the base.
+    """
+    if target.resolve() in (folder.resolve(), (folder / BASE).resolve(), Path(study).resolve()):
+        raise InputError(f"Writing to {target} would overwrite an input. Choose another name.")
+    opened = _of_one_wearer(open_study(study), wearer)
+    with progress() as bars, threadpool_limits(1):
+        own = read_examples(opened, None, bars)
+        trained = load_trained(folder, own.sensors)
+        if trained.base.sensors != "linear":
+            require_readable(trained.base, own.sensors)
+        suspects = audit(own, trained.base)
+        stages = trained.personalize(without_suspects(own, suspects), np.random.default_rng(seed))
+        outcomes = list(bars.track(stages, total=len(STAGES), description="Personalising"))
+    kept = next((outcome for outcome in reversed(outcomes) if outcome.released), None)
+    model, stage = (kept.model, kept.stage) if kept else (trained.base, "base")
+    target.parent.mkdir(parents=True, exist_ok=True)
+    model.save(target)
+
+    warnings = [
+        f"{s.recording} is labelled {s.activity} but looks like {s.looks_like}, so it was set "
+        "aside. Check the label, or record it again."
+        for s in suspects
+    ]
+    if kept is None:
+        warnings.append(f"No stage improved on the base model, so {target} is that model.")
+    if as_json:
+        about = {"model": str(target), "stage": stage, "activities": model.activities}
+        print_json(about | {"stages": list(map(_figures, outcomes)), "warnings": warnings})
+    else:
+        for outcome in outcomes:
+            out.print(_line(outcome), soft_wrap=True)
+        out.print(f"Wrote {target}: {stage}, {len(model.to_bytes()):,} bytes.", soft_wrap=True)
+    for message in warnings:
+        warn(message)
+
+
+def _of_one_wearer(study: Study, wearer: str | None) -> Study:
+    if wearer is None and len(study.wearers) == 1:
+        return study
+    if wearer not in study.wearers:
+        found = f"no wearer {wearer}" if wearer else f"{len(study.wearers)} wearers"
+        raise InputError(
+            f"{study.name} has {found}, and a personal model is for one. "
+            f"Name them with --wearer, such as --wearer {study.wearers[0]}."
+        )
+    return replace(study, entries=[entry for entry in study.entries if entry.wearer == wearer])
+
+
+def _figures(outcome: Outcome) -> dict[str, object]:
+    keys = ("stage", "released", "reason", "accuracy", "previous_accuracy")
+    return {key: getattr(outcome, key) for key in keys}
+
+
+def _line(outcome: Outcome) -> str:
+    if not outcome.released:
+        return f"{outcome.stage:<10} held back. {outcome.reason}"
+    change = f"{outcome.previous_accuracy:.1%} to {outcome.accuracy:.1%}"
+    return f"{outcome.stage:<10} kept. On held-back windows it went from {change}."

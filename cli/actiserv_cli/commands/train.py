@@ -1,0 +1,85 @@
+"""`actiserv train`"""
+
+from pathlib import Path
+
+import click
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from actiserv._signal.grid import Profile
+from actiserv_cli.console import json_option, out, print_json, progress, warn
+from actiserv_cli.studies import open_study
+from actiserv_cli.trained_folder import BASE, save_trained
+from actiserv_cli.training import family_option, read_examples, seed_option, sensors_option
+from actiserv_workers.learning.offline import Trained
+from actiserv_workers.learning.population import population_size, train_round
+from actiserv_workers.learning.settings import Settings
+
+
+@click.command()
+@click.argument("study")
+@click.option(
+    "--out",
+    "folder",
+    required=True,
+    type=click.Path(path_type=Path, file_okay=False, writable=True),
+    metavar="FOLDER",
+    help="Where to write base.model and the population.",
+)
+@family_option
+@sensors_option
+@click.option(
+    "--max-features",
+    type=click.IntRange(min=1),
+    metavar="N",
+    help="Read only so many features, chosen by forward selection, for a smaller model.",
+)
+@seed_option
+@json_option
+def command(
+    study: str,
+    folder: Path,
+    family: str,
+    sensors: Profile | None,
+    max_features: int | None,
+    seed: int,
+    as_json: bool,
+) -> None:
+    """Train a base model and its population from STUDY, with no server.
+
+    STUDY is a folder or zip with labels.csv, or with a folder of recordings for each activity.
+    FOLDER also gets a sample of the study's windows, community.npz, for `actiserv personalize`:
+    share it only as you would share the recordings.
+    """
+    opened, rng = open_study(study), np.random.default_rng(seed)
+    with progress() as bars, threadpool_limits(1):
+        examples = read_examples(opened, sensors, bars)
+        sets = train_round(examples, Settings(family=family, max_features=max_features), rng)
+        total = population_size(len(examples.wearers))
+        candidates = list(bars.track(sets, total=total, description="Training"))
+        trained = Trained.from_round(candidates, examples, rng)
+    save_trained(trained, folder)
+    base, wearers = trained.base, len(examples.wearers)
+    if merged := sorted(set(examples.activities) - set(base.activities)):
+        warn(f"Without gravity, postures look alike: the model calls {', '.join(merged)} still.")
+    figures = {
+        "model": str(folder / BASE),
+        "family": base.family,
+        "sensors": base.sensors,
+        "activities": base.activities,
+        "bytes": len(base.to_bytes()),
+        "wearers": wearers,
+        "windows": len(examples),
+        "sets": 1 + len(trained.population),
+        "check_accuracy": candidates[0].score,
+    }
+    if as_json:
+        print_json(figures)
+        return
+    out.print(
+        f"Wrote {folder / BASE}: {base.family}, {base.sensors}, {len(base.to_bytes()):,} bytes.\n"
+        f"Activities: {', '.join(base.activities)}\n"
+        f"Wearers: {wearers}. Windows: {len(examples):,}. Sets: {figures['sets']}.\n"
+        f"A trial set was right on {candidates[0].score:.1%} of the windows held back from it.",
+        soft_wrap=True,
+    )

@@ -1,0 +1,1 @@
+"""The accuracy protocol, its figures and its report."""

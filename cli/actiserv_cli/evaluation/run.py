@@ -1,0 +1,105 @@
+"""Runs the protocol's folds, side by side on the machine's cores."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from joblib import Parallel, delayed
+from rich.progress import Progress
+
+from actiserv import InputError
+from actiserv._readers.study import Study
+from actiserv._signal.grid import Profile
+from actiserv_cli.evaluation.figures import StageFigures, summarise
+from actiserv_cli.evaluation.protocol import HeldOut, train_community, try_wearer
+from actiserv_cli.newcomers import fold_of
+from actiserv_cli.training import read_examples
+from actiserv_workers.learning.settings import Settings
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    study: str
+    family: str
+    sensors: Profile
+    folds: list[int]
+    activities: list[str]
+    windows: int
+    stages: list[StageFigures]
+    warnings: list[str]
+
+
+def evaluate(
+    study: Study,
+    settings: Settings,
+    *,
+    sensors: Profile | None,
+    folds: Sequence[int],
+    seed: int,
+    processes: int,
+    bars: Progress,
+) -> Evaluation:
+    """The figures do not depend on the number of processes."""
+    if len(study.wearers) < 2:
+        raise InputError(
+            f"{study.name} has one wearer, and accuracy is measured on wearers who are held out. "
+            "Add another, or use `actiserv train`, which holds back blocks of time.",
+            code="too_little_data",
+        )
+    examples = read_examples(study, sensors, bars)
+    fold_by_name = {name: fold for fold in folds for name in fold_of(study.wearers, fold)}
+    everyone = [
+        HeldOut.load(study, name, examples.sensors)
+        for name in bars.track(fold_by_name, description="Enrolling")
+    ]
+    if not (wearers := [wearer for wearer in everyone if wearer.can_be_scored]):
+        raise InputError(
+            f"{study.name} leaves no labelled window to score after enrolment. "
+            "Record a second visit, or for longer.",
+            code="too_little_data",
+        )
+    used = sorted({fold_by_name[wearer.name] for wearer in wearers})
+    with Parallel(processes, return_as="generator", max_nbytes=None) as parallel:
+        rounds = parallel(
+            delayed(train_community)(
+                examples.take(~np.isin(examples.wearer, fold_of(study.wearers, fold))),
+                settings,
+                np.random.default_rng([seed, fold]),
+            )
+            for fold in used
+        )
+        done = bars.track(rounds, total=len(used), description="Training")
+        trained = dict(zip(used, done, strict=True))
+        tried = parallel(
+            delayed(try_wearer)(
+                trained[fold_by_name[wearer.name]],
+                wearer,
+                np.random.default_rng([seed, 0, study.wearers.index(wearer.name)]),
+            )
+            for wearer in wearers
+        )
+        each = bars.track(tried, total=len(wearers), description="Personalising")
+        stages = summarise(trial for trials in each for trial in trials)
+    confusion = stages[0].confusion
+    return Evaluation(
+        study=study.name,
+        family=settings.family,
+        sensors=examples.sensors,
+        folds=used,
+        activities=list(confusion),
+        windows=sum(sum(row.values()) for row in confusion.values()),
+        stages=stages,
+        warnings=_warnings(everyone),
+    )
+
+
+def _warnings(wearers: list[HeldOut]) -> list[str]:
+    found = []
+    if once := sum(wearer.one_visit for wearer in wearers):
+        found.append(
+            f"{once} of {len(wearers)} wearers have one visit. They enrol from the first half of "
+            "each label and are scored on the second, which flatters personal models."
+        )
+    if unscored := [wearer.name for wearer in wearers if not wearer.can_be_scored]:
+        found.append(f"No labelled window is left to score for {', '.join(unscored)}.")
+    return found
