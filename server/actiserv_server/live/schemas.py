@@ -5,7 +5,7 @@ from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
 
 from actiserv._readers.options import Sign
 from actiserv._signal.grid import Profile
-from actiserv_server.http.schemas import LARGEST_ID, ActivityName, Body, View
+from actiserv_server.http.schemas import LARGEST_ID, ActivityName, Body, View, example
 
 MOST_READINGS = 100_000
 
@@ -22,7 +22,18 @@ class Reading(BaseModel):
 
 
 class Message(BaseModel):
-    model_config = ConfigDict(validate_by_name=True)
+    model_config = ConfigDict(validate_by_name=True) | example(
+        messageId=0,
+        sessionId="one-run",
+        payload=[
+            {
+                "name": "totalacceleration",
+                "time": 1_767_225_600 * 10**9,
+                "values": {"x": 0.1, "y": 0.2, "z": 9.8},
+                "accuracy": 3,
+            }
+        ],
+    )
 
     number: int = Field(default=0, alias="messageId", ge=0, le=LARGEST_ID)
     run: str = Field(default="", alias="sessionId", max_length=200)
