@@ -1,6 +1,5 @@
 """Debian's Chromium, and the in-process service on a socket for it to reach."""
 
-import socket
 import threading
 from contextlib import contextmanager
 from pathlib import Path
@@ -11,6 +10,7 @@ import uvicorn
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
+from actiserv_cli.listening import listen
 from actiserv_server.app import create_app
 from actiserv_server.storage.migrate import migrate
 from tests.needs import program
@@ -36,7 +36,7 @@ def listening(settings):
     migrate(settings)
     app = create_app(settings)
     server = uvicorn.Server(uvicorn.Config(app, log_config=None, ws="none"))
-    with socket.create_server(("127.0.0.1", 0)) as listener:
+    with listen("127.0.0.1", 0) as listener:
         url = f"http://127.0.0.1:{listener.getsockname()[1]}"
         thread = threading.Thread(target=server.run, args=([listener],))
         thread.start()

@@ -1,7 +1,9 @@
 """The dashboard's pages, and an operator who uses them without a browser."""
 
 import re
+from html import unescape
 
+from actiserv_server.dashboard.mounting import GUARDED
 from tests.rig.service import ADMIN_TOKEN
 
 LISTS = (
@@ -23,6 +25,21 @@ def every_page(service, wearer_id):
     recording = service.admin.items(f"/recordings?wearer_id={wearer_id}")[0]["id"]
     details = f"/wearers/{wearer_id}", f"/recordings/{recording}", f"/sets/{service.base()['id']}"
     return [*LISTS, *details]
+
+
+def guarded_paths(method, device):
+    """Every route behind the sign-in, with its blanks filled in."""
+    blanks = {"wearer_id": device.id, "view": "axes", "verdict": "quarantine"}
+    return [
+        re.sub(r"{(\w+)}", lambda blank: blanks.get(blank[1], "1"), route.path)
+        for page in GUARDED
+        for route in page.router.routes
+        if method in route.methods
+    ]
+
+
+def words_of(page):
+    return " ".join(unescape(re.sub(r"<[^>]*>", " ", page)).split())
 
 
 class Operator:

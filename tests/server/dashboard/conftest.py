@@ -1,6 +1,7 @@
 import pytest
 
 from actiserv_server.storage.backup import back_up, restore
+from tests.rig.pages import Operator
 from tests.rig.pockets import populate
 from tests.rig.service import Device, serving, settings_for
 
@@ -25,3 +26,8 @@ def service(settings, pockets):
 @pytest.fixture
 def device(service, pockets):
     return Device(service.http, pockets[1])
+
+
+@pytest.fixture
+def operator(service):
+    return Operator(service)

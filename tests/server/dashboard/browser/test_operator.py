@@ -191,7 +191,7 @@ def test_recordings_go_in_and_a_model_comes_out(page, service, device, tmp_path)
 
     page.get_by_role("link", name="Upload more").click()
     page.get_by_label("Recording", exact=True).set_input_files(study / "w0-v1-walking.csv")
-    page.get_by_label("Wearer’s name").fill("guest")
+    page.get_by_label("s name").fill("guest")
     page.get_by_label("Activity").fill("strolling")
     press(page, "Upload recording")
     page.get_by_role("link", name="See the wearer").click()

@@ -1,0 +1,54 @@
+import re
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from actiserv import Recording
+from actiserv._palette import NO_ACTIVITY
+from actiserv._signal.recording import Span
+from actiserv_server.dashboard import drawings
+from tests.rig.motion import motion
+
+COLOURS = {"walking": "#0000ff"}
+
+
+def strokes(recording, spans=()):
+    plot = drawings.signal_plot(recording, spans, COLOURS, by_axis=False)
+    return [(path.get("stroke"), path.get("d")) for path in ElementTree.fromstring(plot)]
+
+
+def test_a_plot_is_coloured_where_it_is_labelled():
+    recording = Recording.from_samples(motion("walking", 40), rate_hz=50)
+    drawn = strokes(recording, [Span("walking", 10, 30)])
+    assert [colour for colour, _ in drawn] == [NO_ACTIVITY, "#0000ff", NO_ACTIVITY]
+    starts = [int(re.match(r"M(\d+)", steps)[1]) for _, steps in drawn]
+    assert starts == pytest.approx([0, 225, 675], abs=2)
+
+
+def test_an_hours_plot_is_small_and_keeps_a_single_jolt():
+    samples = np.tile([0, 0, 9.81], (50 * 3600, 1))
+    samples[90_001, 2] = 40
+    ((_, steps),) = strokes(Recording.from_samples(samples, rate_hz=50))
+    assert len(steps) < 15_000
+    assert re.findall(r"(\d+) 96V4L", steps) == ["449"]
+
+
+def test_no_line_crosses_a_gap():
+    time_s = np.r_[0:5:0.02, 20:25:0.02]
+    ((_, steps),) = strokes(Recording.from_samples(motion("walking", 10), time_s=time_s))
+    assert steps.count("M") == 2
+
+
+def test_a_masks_cleared_bits_are_drawn_by_rule_and_dimension():
+    mask = np.array([[True, True, False], [False, True, True]])
+    assert drawings.cleared_cells(mask) == "M2 0h1v1h-1zM0 1h1v1h-1z"
+
+
+@given(st.lists(st.floats(-1000, 1000), min_size=2, max_size=40))
+def test_a_curve_stays_in_its_box_under_labels_that_differ(values):
+    curve = drawings.curve_of(values)
+    assert all(0 <= float(number) <= 100 for number in re.split("[ ,]", curve.points))
+    assert len(set(curve.labels)) == len(curve.labels) >= 2
