@@ -6,5 +6,5 @@ from actiserv._errors import MissingExtraError
 
 
 def require_extra() -> None:
-    if not all(map(find_spec, ("pyarrow", "python_calamine", "cbor2"))):
+    if not all(map(find_spec, ("pyarrow", "python_calamine", "cbor2", "charset_normalizer"))):
         raise MissingExtraError("Reading files", extra="cli")

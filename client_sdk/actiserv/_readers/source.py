@@ -29,7 +29,12 @@ class Source:
     def __init__(self, name: str, files: list[File], options: Options) -> None:
         self.name = name
         self.findings = Findings()
-        self._plan: Plan = make_plan(name, files, options, self.findings)
+        try:
+            self._plan: Plan = make_plan(name, files, options, self.findings)
+        except InputError as error:
+            if name in str(error):
+                raise
+            raise InputError(f"{name}: {error}", code=error.code) from error
         self._zone = options.zone
         self._stream = Stream(self._plan.feeds, options.zone, self.findings)
         self._first_s = 0.0

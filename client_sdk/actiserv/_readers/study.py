@@ -95,7 +95,7 @@ def _items(catalogue: Catalogue, warn: Callable[[str], None]) -> list[Item]:
                 f"{labels[0].path.parent}.",
                 code="not_a_study",
             )
-        return read_labels(catalogue, labels[0])
+        return read_labels(catalogue, labels[0], warn)
     layouts = (
         read_hapt(catalogue),
         read_motionsense(catalogue),

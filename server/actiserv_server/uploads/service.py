@@ -13,6 +13,7 @@ from typing import IO, Any, NamedTuple
 from sqlalchemy.orm import Session
 
 from actiserv import InputError, Recording
+from actiserv._readers.limits import time_limit
 from actiserv._readers.options import Options
 from actiserv._readers.source import open_path
 from actiserv._readers.studies.parts import labelled_parts, stored_name
@@ -26,11 +27,15 @@ from actiserv_server.recordings.imports import import_recording
 from actiserv_server.recordings.schemas import ImportReceipt
 from actiserv_server.recordings.service import store_recording
 from actiserv_server.service.training import request_round
+from actiserv_server.settings import MIB
 from actiserv_server.uploads.schemas import FileReceipt, StudyReceipt
 from actiserv_server.wearers.tables import Wearer
 
 MOST_STUDY_SAMPLES = 9_000_000
 """In one recording of a study: a day at 100 Hz."""
+
+READING_CPU_S = 10.0
+READING_CPU_S_PER_MIB = 2.0
 
 _LOOSE_FILES = "uploads"
 _OPTION = re.compile(r"(?<= )--([a-z-]+)")
@@ -143,7 +148,8 @@ def _on_disk(stream: IO[bytes]) -> Iterator[Path]:
             stream.seek(0)
             shutil.copyfileobj(stream, copy)
         try:
-            yield path
+            with time_limit(READING_CPU_S + READING_CPU_S_PER_MIB * path.stat().st_size / MIB):
+                yield path
         except InputError as error:
             kind = TooLargeError if error.code == "too_large" else InputError
             raise kind(_for_queries(str(error)), code=error.code) from error

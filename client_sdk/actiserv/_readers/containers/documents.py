@@ -6,6 +6,7 @@ import json
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
+from functools import lru_cache
 from itertools import chain
 from pathlib import PurePosixPath
 from typing import Any
@@ -20,11 +21,13 @@ from actiserv._readers.limits import (
     MOST_TABLES,
 )
 from actiserv._readers.tables.text import decoded_blocks
+from actiserv._readers.units import squash
 
 EDGE_IMPULSE_TITLE = "Edge Impulse"
 
 _BETWEEN_OBJECTS = re.compile(r"[\s,\[\]]*")
 _WANTED_SENSORS = re.compile(r"acc|gyr|grav|motion|metadata|^$", re.I)
+_sensor_name = lru_cache(maxsize=MOST_TABLES)(squash)
 
 
 def is_json(file: File) -> bool:
@@ -62,17 +65,19 @@ def list_sensors(path: PurePosixPath, records: Iterable[dict[str, Any]]) -> list
     writers: dict[str, csv.DictWriter[str]] = {}
     with ExitStack() as streams:
         for record in records:
-            sensor = str(record.pop("sensor", ""))
+            sensor = _sensor_name(str(record.pop("sensor", ""))[:100])
             if sensor not in writers:
                 if not _WANTED_SENSORS.search(sensor) or len(writers) == MOST_TABLES:
                     continue
                 location = scratch.folder / str(len(writers))
-                stream = streams.enter_context(location.open("w", encoding="utf-8", newline=""))
+                stream = streams.enter_context(
+                    location.open("w", encoding="utf-8", newline="", errors="replace")
+                )
                 writers[sensor] = csv.DictWriter(stream, list(record), extrasaction="ignore")
                 writers[sensor].writeheader()
             writers[sensor].writerow(record)
     return [
-        scratch.file(str(number), path / f"{sensor.replace('/', ' ')}.csv" if sensor else path)
+        scratch.file(str(number), path / f"{sensor}.csv" if sensor else path)
         for number, sensor in enumerate(writers)
     ]
 

@@ -2,7 +2,6 @@
 
 import gzip
 import io
-import lzma
 import shutil
 import tempfile
 import weakref
@@ -15,13 +14,17 @@ from pathlib import Path, PurePosixPath
 from typing import IO, Self
 
 from actiserv._errors import InputError
-from actiserv._readers.limits import LARGEST_WHOLE_BYTES, largest_unpacked_bytes
+from actiserv._readers.limits import (
+    LARGEST_WHOLE_BYTES,
+    largest_unpacked_bytes,
+    require_time_left,
+)
 
 HEAD_BYTES = 1 << 20
 _BLOCK_BYTES = 4 << 20
 
-# zipfile raises RuntimeError for a password or an unknown compression.
-DAMAGE = (OSError, EOFError, RuntimeError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+# zipfile raises RuntimeError for a password, and ValueError for a bad name or offset.
+DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zlib.error, zipfile.BadZipFile)
 
 
 @dataclass(eq=False)
@@ -29,6 +32,7 @@ class File:
     path: PurePosixPath
     size_bytes: int
     open: Callable[[], IO[bytes]]
+    packing: float = 1.0  # the share of its size that it takes in the archives around it
     share_read: float = field(default=0.0, init=False)
 
     @classmethod
@@ -57,10 +61,13 @@ class File:
                 total_bytes = 0
                 while block := stream.read(_BLOCK_BYTES if total_bytes else first_bytes):
                     total_bytes += len(block)
+                    require_time_left(self.name)
                     if packed:
-                        require_modest_expansion(self.name, self.size_bytes, total_bytes)
+                        self.require_modest_expansion(total_bytes)
                     self.share_read = stored.tell() / max(self.size_bytes, 1)
                     yield block
+        except InputError:
+            raise
         except DAMAGE as error:
             raise damaged(self.name, error) from error
 
@@ -71,6 +78,15 @@ class File:
             if len(content) > most_bytes:
                 raise too_large_to_hold(self.name, f"is over {most_bytes >> 20} MB")
         return bytes(content)
+
+    def require_modest_expansion(self, unpacked_bytes: int) -> None:
+        limit = largest_unpacked_bytes(round(self.size_bytes * self.packing))
+        if unpacked_bytes > limit:
+            raise InputError(
+                f"{self.name} unpacks to over {limit >> 20:,} MB, far more than a recording of "
+                "its size. If it is one, unpack it first.",
+                code="too_large",
+            )
 
 
 class Scratch:
@@ -83,15 +99,6 @@ class Scratch:
     def file(self, stored_as: str, path: PurePosixPath) -> File:
         size_bytes = (self.folder / stored_as).stat().st_size
         return File(path, size_bytes, lambda: (self.folder / stored_as).open("rb"))
-
-
-def require_modest_expansion(name: str, packed_bytes: int, unpacked_bytes: int) -> None:
-    if unpacked_bytes > (limit := largest_unpacked_bytes(packed_bytes)):
-        raise InputError(
-            f"{name} unpacks to over {limit >> 20:,} MB, far more than a recording of its size. "
-            "If it is one, unpack it first.",
-            code="too_large",
-        )
 
 
 def too_large_to_hold(name: str, excess: str) -> InputError:

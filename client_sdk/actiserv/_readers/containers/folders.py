@@ -11,16 +11,12 @@ from pathlib import Path, PurePosixPath
 from typing import IO
 
 from actiserv._errors import InputError
-from actiserv._readers.containers.files import (
-    DAMAGE,
-    File,
-    Scratch,
-    damaged,
-    require_modest_expansion,
-)
+from actiserv._readers.containers.files import DAMAGE, File, Scratch, damaged
 from actiserv._readers.limits import LARGEST_WHOLE_BYTES, MOST_MEMBERS
 
 _ZIP_ENTRY = b"PK\x01\x02"
+_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+_LONGEST_INDEX_BYTES = 300 * MOST_MEMBERS
 
 
 def require_file_or_folder(path: Path) -> None:
@@ -66,23 +62,28 @@ def list_zip(file: File, *, location: Path | None = None) -> list[File]:
     for member in archive.infolist():
         path = inner_path(member.filename, where=file.name)
         if not member.filename.endswith(("/", "\\")) and not any(map(_is_hidden, path.parts)):
-            members.append(File(path, member.file_size, partial(archive.open, member)))
+            packing = file.packing * min(1.0, member.compress_size / max(member.file_size, 1))
+            members.append(File(path, member.file_size, partial(archive.open, member), packing))
     return sorted(members, key=lambda member: member.path)
 
 
 def _open_zip(file: File, location: Path | None) -> zipfile.ZipFile:
-    # zipfile builds its whole index before it can be asked how long that is.
-    if file.size_bytes > 46 * MOST_MEMBERS and location and _index_bytes(location) > 50 << 20:
-        _require_few(MOST_MEMBERS + 1, file.name)
     try:
+        if location:
+            _require_short_index(location, file.name)
         archive = zipfile.ZipFile(location) if location else _open_inner_zip(file)
     except InputError:
         raise
-    except (*DAMAGE, ValueError) as error:
+    except DAMAGE as error:
         raise damaged(file.name, error) from error
     _require_few(len(archive.infolist()), file.name)
-    unpacked_bytes = sum(member.file_size for member in archive.infolist())
-    require_modest_expansion(file.name, file.size_bytes, unpacked_bytes)
+    file.require_modest_expansion(sum(member.file_size for member in archive.infolist()))
+    # For the other methods, zipfile unpacks all that it has read, whatever size was declared.
+    if any(member.compress_type not in _METHODS for member in archive.infolist()):
+        raise InputError(
+            f"{file.name} is packed by a method other than Deflate. Unpack it first.",
+            code="unsupported_format",
+        )
     return archive
 
 
@@ -94,6 +95,7 @@ class _SpooledZip(zipfile.ZipFile):
         self._scratch = Scratch()
         with (self._scratch.folder / "zip").open("wb") as copy:
             copy.writelines(file.blocks())
+        _require_short_index(self._scratch.folder / "zip", file.name)
         super().__init__(self._scratch.folder / "zip")
 
 
@@ -105,10 +107,16 @@ def _open_inner_zip(file: File) -> zipfile.ZipFile:
     return zipfile.ZipFile(io.BytesIO(content))
 
 
+def _require_short_index(location: Path, name: str) -> None:
+    """zipfile builds its whole index before it can be asked how long that is."""
+    if min(location.stat().st_size, _index_bytes(location)) > _LONGEST_INDEX_BYTES:
+        _require_few(MOST_MEMBERS + 1, name)
+
+
 def _index_bytes(location: Path) -> int:
     """The size of the central directory, from the records that end a zip."""
     with location.open("rb") as stream:
-        stream.seek(-66_000, os.SEEK_END)
+        stream.seek(max(0, location.stat().st_size - 66_000))
         tail = stream.read()
     if (end := tail.rfind(b"PK\x06\x06")) >= 0:
         return int.from_bytes(tail[end + 40 : end + 48], "little")

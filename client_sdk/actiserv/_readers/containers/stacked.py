@@ -20,7 +20,7 @@ def unstacked(table: Table) -> list[Table]:
         if _SENSOR_COLUMN.fullmatch(name):
             numbered = _ANDROID if name == "sensortype" else {}
             cells = set(table.head([], [column])[column].unique().to_pylist())
-            sensors = {numbered.get(text := decode(cell).strip(), text).lower() for cell in cells}
+            sensors = {squash(numbered.get(text := decode(cell).strip(), text)) for cell in cells}
             if len(sensors) > 1 and any("acc" in sensor for sensor in sensors):
                 files = list_sensors(table.file.path, _records(table, column, numbered))
                 return [found for file in files if (found := Table.open(file))]

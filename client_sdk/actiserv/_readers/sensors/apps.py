@@ -72,7 +72,7 @@ _APPS = (
         "edge_impulse",
         "Edge Impulse",
         preamble="^\\W*edge impulse",
-        header="timestamp,accX,accY,accZ",
+        header="timestamp,accx,accy,accz",
         gyro_units=None,
     ),
     SENSOR_LOGGER,
@@ -113,7 +113,7 @@ def recognise(table: Table, *, phyphox_metadata: bool) -> tuple[App, str]:
         if app.preamble and re.search(app.preamble, table.layout.preamble, re.I):
             return app, "the lines above the table say so"
         if (app.names and re.search(app.names, names)) or (
-            app.header and ",".join(table.layout.names).startswith(app.header)
+            app.header and ",".join(map(squash, table.layout.names)).startswith(app.header)
         ):
             return app, "by the names of the columns"
     if phyphox_metadata:
@@ -126,5 +126,5 @@ def recognise(table: Table, *, phyphox_metadata: bool) -> tuple[App, str]:
 def _starts_with_g(table: Table) -> bool:
     time, *axes = table.head_values(range(4))
     lengths = np.linalg.norm(np.clip(axes, -1e9, 1e9), axis=0)
-    is_time = not (time[1:] < time[:-1]).any()
+    is_time = bool(np.mean(time[1:] < time[:-1]) < 0.05) if len(time) > 1 else False
     return is_time and bool(np.mean((lengths > 0.5) & (lengths < 2)) > 0.5)

@@ -48,10 +48,12 @@ def calibrate(channel: Channel, options: Options) -> Calibration:
 
     if options.gravity is not None:
         gravity = Verdict("present" if options.gravity else "absent", "as given")
+    elif not pull.magnitude and labelled is not None:  # A logger asleep writes zeros.
+        gravity = Verdict("present" if labelled else "absent", "by the names of file and columns")
     else:
         present = fits or (other is not None and labelled is not False)
         value = "present" if present else "absent"
-        if labelled is None or not pull.magnitude:
+        if labelled is None:
             gravity = Verdict(value, seen, inferred=not present)
         elif present == labelled:
             gravity = Verdict(value, f"by the names of file and columns, and {seen}")

@@ -30,6 +30,13 @@ class Channel:
     def timebase(self) -> Timebase:
         return choose_timebase(self.triple, self.clocks.candidates, self.clocks.options)
 
+    @property
+    def has_time(self) -> bool:
+        try:
+            return self.timebase is not None
+        except InputError:
+            return False
+
     @cached_property
     def pull(self) -> Pull:
         pull = measure_pull(self.triple.head, self.timebase.rate_hz)

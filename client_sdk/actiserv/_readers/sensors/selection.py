@@ -31,8 +31,10 @@ class Selection:
 
 def select(channels: list[Channel], name: str, options: Options, findings: Findings) -> Selection:
     whole = [channel for channel in channels if not _missing_axis(channel)]
-    named = [channel for channel in whole if channel.kind in _ACCELERATION]
     broken = [channel for channel in channels if channel not in whole and channel.kind != "unknown"]
+    if any(channel.has_time for channel in _of_kind(whole, *_ACCELERATION)):
+        whole = _with_time(whole, findings)
+    named = [channel for channel in whole if channel.kind in _ACCELERATION]
     accelerations = named or ([] if _of_kind(broken, *_ACCELERATION) else _unnamed(whole))
     if not accelerations:
         raise _nothing_to_read(name, channels, options)
@@ -62,6 +64,14 @@ def select(channels: list[Channel], name: str, options: Options, findings: Findi
 def _of_kind(channels: list[Channel], *kinds: str) -> list[Channel]:
     found = (channel for channel in channels if channel.kind in kinds)
     return sorted(found, key=lambda channel: channel.is_uncalibrated)
+
+
+def _with_time(channels: list[Channel], findings: Findings) -> list[Channel]:
+    """A sensor that gave one row, or none with a time, must not spoil the others."""
+    for channel in channels:
+        if channel.kind != "unknown" and not channel.has_time:
+            findings.warn(f"{channel.triple} are left out: they have no usable time.")
+    return [channel for channel in channels if channel.kind == "unknown" or channel.has_time]
 
 
 def _missing_axis(channel: Channel) -> str:

@@ -40,7 +40,9 @@ class Catalogue:
         self._loose = {_loose(file.path): file for file in files}
         self._below: dict[str, list[File]] = defaultdict(list)
         self._companions: dict[PurePosixPath, list[File]] = defaultdict(list)
+        self._named: dict[str, list[File]] = defaultdict(list)
         for file in files:
+            self._named[file.name.lower()].append(file)
             for folder in file.path.parents:
                 self._below[_loose(folder)].append(file)
             if file.name in ("Metadata.csv", "time.csv") or "_Gyroscope" in file.name:
@@ -49,12 +51,20 @@ class Catalogue:
 
     def named(self, name: str) -> list[File]:
         """The files of this name in any case, the shallowest first."""
-        found = (file for file in self.files if file.name.lower() == name)
-        return sorted(found, key=lambda file: len(file.path.parts))
+        return sorted(self._named.get(name, []), key=lambda file: len(file.path.parts))
+
+    def spelling(self, path: PurePosixPath) -> PurePosixPath:
+        """A typed path as the study has it."""
+        if path in self._exact:
+            return path
+        if file := self._loose.get(_loose(path)):
+            return file.path
+        members = self._below.get(_loose(path))
+        return PurePosixPath(*members[0].path.parts[: len(path.parts)]) if members else path
 
     def recording(self, path: PurePosixPath) -> Callable[[], list[File]] | None:
         """The way to the tables of a file or folder, if the study has it."""
-        if file := self._exact.get(path) or self._loose.get(_loose(path)):
+        if file := self._exact.get(path):
             return lambda: [*unpack(file), *self.companions(file)]
         members = self._below.get(_loose(path))
         return partial(unpack_members, members, path.name) if members else None

@@ -11,6 +11,7 @@ _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}([,' ]\d{3})+(\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}([.' ]\d{3})+(,\d*)?"),
 }
+_WITH_UNIT = re.compile(r"(?<=\d) ?(m?s|m?g|m/s\^?2|(rad|deg|°)/s)$")
 _NEGATIVE = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-|[\N{MINUS SIGN}\N{EN DASH}](.+)")
 
 
@@ -30,6 +31,7 @@ def to_number(cell: str, decimal: str = ".") -> float:
         except ValueError:
             pass
     text = unicodedata.normalize("NFKC", cell).strip().removeprefix("'").removesuffix(";")
+    text = _WITH_UNIT.sub("", text)
     if negative := _NEGATIVE.fullmatch(text):
         text = "-" + "".join(negative.groups(""))
     if _GROUPED[decimal].fullmatch(text):

@@ -67,9 +67,12 @@ def _delimiter(lines: list[str]) -> str:
     present = [mark for mark in DELIMITERS if any(mark in line for line in lines)] or [","]
     if len(present) == 1:
         return present[0]
-    return max(
-        present, key=lambda mark: sum(_count_numbers(split_cells(line, mark)) for line in lines)
-    )
+    numbers = {
+        mark: sum(_count_numbers(split_cells(line, mark)) for line in lines) for mark in present
+    }
+    if any(numbers.get(mark, 0) >= 3 * len(lines) for mark in "\t;|"):
+        numbers.pop(" ", None)  # It may group thousands.
+    return max(numbers, key=numbers.__getitem__)
 
 
 def _count_numbers(cells: list[str]) -> int:

@@ -8,7 +8,9 @@ from typing import Any, Self
 import numpy as np
 
 from actiserv._arrays import Floats
+from actiserv._errors import InputError
 from actiserv._readers.containers.files import HEAD_BYTES, File
+from actiserv._readers.limits import MOST_JUNK_LINES, require_time_left
 from actiserv._readers.tables.cells import split_cells, to_number
 from actiserv._readers.tables.layout import Layout, find_layout
 from actiserv._readers.tables.text import decode, line_blocks
@@ -17,6 +19,7 @@ from actiserv._readers.tables.text import decode, line_blocks
 Columns = dict[int, Any]
 
 _SMALLEST_PIECE_BYTES = 1 << 16
+_NUMBERS = re.compile(rb"\d\D+\d")
 
 
 @dataclass(eq=False)
@@ -25,6 +28,7 @@ class Table:
     layout: Layout
     _head: bytes
     _head_numbers: Columns = field(default_factory=dict)
+    _junk_lines: int = 0
 
     @classmethod
     def open(cls, file: File) -> Self | None:
@@ -42,6 +46,7 @@ class Table:
     def head(self, numbers: Collection[int], texts: Collection[int] = ()) -> Columns:
         """The first block, on which the reader's decisions rest."""
         missing = [column for column in numbers if column not in self._head_numbers]
+        self._junk_lines = 0
         found = self._parse(self._head, missing, texts) if missing or texts else {}
         self._head_numbers |= {column: found[column] for column in missing}
         return found | {column: self._head_numbers[column] for column in numbers}
@@ -62,11 +67,13 @@ class Table:
         """Arrow is fast but strict, so a block that it refuses is halved to close in on why."""
         import pyarrow as pa
 
+        require_time_left(self.file.name)
         try:
             return _parse_strictly(text, self.layout, numbers, texts)
         except pa.ArrowInvalid:
             middle = text.find(b"\n", len(text) // 2) + 1
             if len(text) < _SMALLEST_PIECE_BYTES or middle in (0, len(text)):
+                self._require_little_junk(text)
                 return _parse_leniently(text, self.layout, numbers, texts)
         first, second = (
             self._parse(half, numbers, texts) for half in (text[:middle], text[middle:])
@@ -77,6 +84,17 @@ class Table:
             )
             for column in first
         }
+
+    def _require_little_junk(self, text: bytes) -> None:
+        self._junk_lines += sum(
+            len(line) > 0 and not _NUMBERS.search(line) for line in text.splitlines()
+        )
+        if self._junk_lines > MOST_JUNK_LINES:
+            raise InputError(
+                f"{self.file.name} has over {MOST_JUNK_LINES:,} lines that are no rows of "
+                "numbers. Delete them, or export it again.",
+                code="damaged_file",
+            )
 
 
 def _parse_strictly(

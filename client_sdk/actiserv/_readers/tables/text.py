@@ -1,6 +1,7 @@
 """Bytes in any usual encoding, as UTF-8 in blocks of whole lines."""
 
 import codecs
+import re
 from collections.abc import Iterator
 
 from actiserv._errors import InputError
@@ -19,14 +20,29 @@ _TYPOGRAPHY = {
     "\N{NO-BREAK SPACE}": b" ",
     "\N{NARROW NO-BREAK SPACE}": b" ",
 }
+_WESTERN = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+_EASTERN_PAGES = ["cp1251", "cp932", "gbk", "euc_kr"]
+_EASTERN_WORD = rb"[\x80-\xff]{3}|(\x83[@-~]){2}"  # The second is katakana.
 
 
 def decode(content: bytes) -> str:
-    """UTF-8 if it is that, and otherwise the Western code page of Windows."""
+    """UTF-8, and the Western code page of Windows for any byte that is not."""
     try:
         return content.decode()
     except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
+        return content.decode(errors="surrogateescape").translate(_WESTERN)
+
+
+def eastern_code_page(content: bytes) -> str | None:
+    """A guess, for text that is not UTF-8 and has whole words of bytes beyond ASCII."""
+    words = re.findall(rb"(?:[\x80-\xff]+[@-~]?)+", content[: 1 << 16])
+    escaped = content[: 1 << 16].decode(errors="surrogateescape")
+    if len(re.findall("[\udc80-\udcff]", escaped)) < 4 or not re.search(_EASTERN_WORD, content):
+        return None
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(b" ".join(words * 4), cp_isolation=_EASTERN_PAGES).best()
+    return best.encoding if best else None
 
 
 def decoded_blocks(file: File) -> Iterator[str]:

@@ -37,6 +37,8 @@ def measure_cadence(head: Block, *, stamped: bool) -> Cadence:
     bunched = steps_s < step_s / 3
     if bunched.mean() < 0.2 or bunched.all():
         return Cadence(step_s, bool(repeats))
+    if len(ticks := np.flatnonzero(~bunched)) > 2:  # The first and the last bunch are not whole.
+        step_s = typical_step(time_s[ticks[0] + 1 : ticks[-1] + 2])
     return Cadence(step_s, bool(repeats), step_s / 3, float(np.median(steps_s[~bunched])))
 
 
@@ -66,7 +68,7 @@ def drop_repeats(blocks: Iterable[Block], cadence: Cadence, findings: Findings) 
 
 def spread_bunches(blocks: Iterable[Block], cadence: Cadence) -> Iterator[Block]:
     """Give the rows of a bunch even steps, up to the next bunch."""
-    held = None
+    held, last_s = None, -math.inf
     for block in blocks:
         block = block.after(held)
         starts = np.flatnonzero(_starts_bunch(block.time_s, cadence))
@@ -74,9 +76,10 @@ def spread_bunches(blocks: Iterable[Block], cadence: Cadence) -> Iterator[Block]
             starts[-1] if len(starts) and len(block) - starts[-1] < _MOST_IN_A_BUNCH else len(block)
         )
         held = block[stop:]
-        yield _spread(block[:stop], held.time_s[0] if held else math.inf, cadence)
+        yield _spread(block[:stop], last_s, held.time_s[0] if held else math.inf, cadence)
+        last_s = block.time_s[stop - 1] if stop else last_s
     if held:
-        yield _spread(held, math.inf, cadence)
+        yield _spread(held, last_s, math.inf, cadence)
 
 
 def _differs(values: Floats, before: Floats) -> Bools:
@@ -91,15 +94,20 @@ def _starts_bunch(time_s: Floats, cadence: Cadence) -> Bools:
     return starts
 
 
-def _spread(block: Block, next_s: float, cadence: Cadence) -> Block:
+def _spread(block: Block, last_s: float, next_s: float, cadence: Cadence) -> Block:
     starts = np.flatnonzero(_starts_bunch(block.time_s, cadence))
     if len(starts) == len(block):
         return block
     counts = np.diff(starts, append=len(block))
-    room_s = np.diff(block.time_s[starts], append=next_s)
-    before_gap = room_s > max(LONGEST_GAP_S, 1.5 * cadence.tick_s)
-    steps_s = np.minimum(room_s / counts, np.where(before_gap, 1, 1.5) * (cadence.step_s or 1e-3))
-    places = np.arange(len(block)) - starts.repeat(counts)
-    return Block(
-        block.time_s[starts].repeat(counts) + places * steps_s.repeat(counts), block.values
+    start_s = block.time_s[starts]
+    gaps = np.diff(start_s, prepend=last_s, append=next_s) > max(
+        LONGEST_GAP_S, 1.5 * cadence.tick_s
     )
+    room_s = np.diff(start_s, append=next_s)
+    usual_s = np.where(gaps[:-1] | gaps[1:], 1, 1.5) * (cadence.step_s or 1e-3)
+    steps_s = np.minimum(room_s / counts, usual_s)
+    # A recording begins part of the way through its first rounded second.
+    opening = gaps[:-1] & ~gaps[1:]
+    start_s[opening] += (room_s - counts * steps_s)[opening]
+    places = np.arange(len(block)) - starts.repeat(counts)
+    return Block(start_s.repeat(counts) + places * steps_s.repeat(counts), block.values)
