@@ -1,0 +1,41 @@
+"""`actiserv export-c`"""
+
+from pathlib import Path
+
+import click
+
+from actiserv import Model
+from actiserv._signal.grid import PROFILES
+from actiserv_cli.export.folder import export
+
+
+@click.command()
+@click.argument("model", type=click.Path(path_type=Path))
+@click.option(
+    "--out",
+    "folder",
+    required=True,
+    metavar="FOLDER",
+    type=click.Path(file_okay=False, path_type=Path),
+    help="Where to write. An earlier export's files are replaced.",
+)
+def command(model: Path, folder: Path) -> None:
+    """Write MODEL and its runtime as C source.
+
+    MODEL is a .model file of the default family, or the name of a sensor profile (accel+gyro,
+    accel or linear) for the starter. The C99 needs no floating point or heap, and gives the same
+    results as the SDK.
+    """
+    loaded = _open(model)
+    export(loaded, folder)
+    click.echo(
+        f"Wrote the runtime and the model {loaded.name} ({loaded.sensors}, "
+        f"{len(loaded.activities)} activities, {len(loaded.to_bytes()):,} bytes) to {folder}.\n"
+        f"Start with {folder / 'example' / 'README.md'}."
+    )
+
+
+def _open(path: Path) -> Model:
+    """A file of the user's comes first, even one named like a profile."""
+    name = str(path)
+    return Model.starter(name) if name in PROFILES and not path.is_file() else Model.load(path)

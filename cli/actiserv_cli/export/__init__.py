@@ -1,0 +1,1 @@
+"""A model and the device runtime, as C source."""

@@ -1,0 +1,1 @@
+"""Builds the C runtime, and runs it here or under QEMU. The tests and the benchmark share it."""
