@@ -1,13 +1,16 @@
+"""`actiserv analyze`"""
+
 from dataclasses import asdict
 
 import click
 import numpy as np
 from rich.table import Column, Table
+from threadpoolctl import threadpool_limits
 
 from actiserv._signal.grid import Profile
 from actiserv_cli.console import json_option, out, print_json, progress
 from actiserv_cli.studies import open_study
-from actiserv_cli.training import read_examples, sensors_option
+from actiserv_cli.training import read_examples, seed_option, sensors_option
 from actiserv_workers.learning.analysis import Analysis, analyze, split
 from actiserv_workers.learning.contexts import merge_postures
 
@@ -25,18 +28,21 @@ _LEAST_SHARE_SHOWN = 0.03
     help="How many features to select.",
 )
 @sensors_option
+@seed_option
 @json_option
-def command(study: str, max_features: int, sensors: Profile | None, as_json: bool) -> None:
+def command(
+    study: str, max_features: int, sensors: Profile | None, seed: int, as_json: bool
+) -> None:
     """Show which of STUDY's activities are confused, which features matter, and its clusters.
 
     SVMs are fitted on two thirds of the wearers and tested on single windows of the others.
     """
     opened = open_study(study)
-    with progress() as bars:
+    with progress() as bars, threadpool_limits(1):
         examples = read_examples(opened, sensors, bars)
         bars.add_task("Analysing", total=None)
         fit, test = split(merge_postures(examples))
-        analysis = analyze(fit, test, max_features, np.random.default_rng(0))
+        analysis = analyze(fit, test, max_features, np.random.default_rng(seed))
     unseen = sorted(set(test.wearers) - set(fit.wearers))
     if as_json:
         about = {"study": opened.name, "sensors": fit.sensors, "held_out_wearers": unseen}

@@ -76,7 +76,7 @@ def test_every_feature_has_a_name_of_its_own(sensors):
 )
 def test_a_name_describes_its_column(name, hz):
     samples = np.tile([0, 0, 9.8, 0, 0, 0], (128, 1))
-    samples[:, 4 if "gy" in name else 0] += np.sin(2 * np.pi * hz * np.arange(128) / 50)
+    samples[:, 4 if name.startswith("gy") else 0] += np.sin(2 * np.pi * hz * np.arange(128) / 50)
     features = dict(
         zip(feature_names("accel+gyro"), annotated(samples, "a").features[0], strict=True)
     )
