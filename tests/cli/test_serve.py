@@ -54,14 +54,15 @@ def test_commands_find_the_service_by_its_folder_and_the_log_only_names_the_toke
 def test_a_device_needs_the_authority_which_outlasts_a_change_of_name(served, tmp_path):
     _, data_dir = served
     url, authority = local_service(data_dir).url, tls.authority_path(data_dir)
-    with pytest.raises(UnreachableError, match=r"(?i)certificate"):
+    with pytest.raises(UnreachableError) as untrusted:
         Client.join(url, invite(data_dir), home=tmp_path)
     Client.join(url, invite(data_dir), home=tmp_path, certificate=authority)
-    before = authority.read_bytes()
+    with local_service(data_dir).connect() as phone:
+        offered = phone.request("GET", "/authority.pem").content
 
-    tls.issue(data_dir, "another-name.test")
+    tls.issue(data_dir, "another-name.local")
 
-    assert authority.read_bytes() == before
+    assert (untrusted.value.code, authority.read_bytes()) == ("untrusted_certificate", offered)
     assert Client(tmp_path).sync().release.stage == "base"
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 import uvicorn
+from fastapi import FastAPI, Response
 
 from actiserv_cli import listening, tls
 from actiserv_cli.admin import DEFAULT_PORT, announce, data_dir_option
@@ -75,7 +76,7 @@ def command(
             public_url = listening.url_of(https_name, port, secure=True)
             settings = settings.model_copy(update={"public_url": public_url})
         migrate(settings)
-        server = _server(settings, tls_cert, tls_key)
+        server = _server(_app(settings, authority), tls_cert, tls_key)
         configure_logging()
         with until_stopped(), _trainers(settings, processes):
             # Someone else's certificate is good for the public name only.
@@ -86,9 +87,21 @@ def command(
             server.run([listener])
 
 
-def _server(settings: Settings, certificate: Path | None, key: Path | None) -> uvicorn.Server:
+def _app(settings: Settings, authority: str) -> FastAPI:
+    app = create_app(settings)
+    if authority:
+
+        @app.get("/authority.pem", include_in_schema=False)
+        def download_authority() -> Response:
+            # At this type a phone offers to install it.
+            return Response(authority, media_type="application/x-x509-ca-cert")
+
+    return app
+
+
+def _server(app: FastAPI, certificate: Path | None, key: Path | None) -> uvicorn.Server:
     config = uvicorn.Config(
-        create_app(settings),
+        app,
         ssl_certfile=certificate,
         ssl_keyfile=key,
         log_config=None,

@@ -32,8 +32,8 @@ _POLL_S = 0.25
 class Client:
     """Opens the wearer who has joined in `home`. This needs no network, and nothing to close.
 
-    `url` replaces the address given at joining. A request may take `timeout_s`, and a busy service
-    is waited for up to `patience_s`. Several threads or processes may use one home.
+    `url` and `certificate` replace those given at joining. A request may take `timeout_s`, and a
+    busy service is waited for up to `patience_s`. Several threads or processes may use one home.
     """
 
     def __init__(
@@ -41,6 +41,7 @@ class Client:
         home: str | os.PathLike[str] = _HOME,
         *,
         url: str | None = None,
+        certificate: str | os.PathLike[str] | None = None,
         transport: httpx2.BaseTransport | None = None,
         timeout_s: float = 30.0,
         patience_s: float = 10.0,
@@ -48,7 +49,8 @@ class Client:
     ) -> None:
         self._home = Path(home).expanduser().absolute()
         self._joined = me = identity.load_identity(self._home)
-        self._service = Service(url or me.url, me.certificate, transport, timeout_s, patience_s)
+        trusted = _pem(certificate) or me.certificate
+        self._service = Service(url or me.url, trusted, transport, timeout_s, patience_s)
         self._folder = self._home / "wearers" / me.wearer
         self._outbox = Outbox(self._folder, wearer=me.wearer, capacity_bytes=outbox_bytes)
         self._releases = Releases(self._folder, wearer=me.wearer, public_key=me.public_key)
@@ -72,12 +74,12 @@ class Client:
 
         With the invite that `home` has joined by, this only opens it. Another invite needs
         `replace`. `consent` lets this wearer's data shape other wearers' models. `certificate`
-        is a PEM file to trust for HTTPS in place of the system's authorities.
+        is a PEM file to trust for HTTPS besides the system's authorities.
         """
         folder, invite = Path(home).expanduser(), invite.rpartition("#")[2].strip()
         if not replace and (joined := identity.find_identity(folder)):
             if joined.invite_sha256 == identity.invite_sha256(invite):
-                return cls(home, url=url, transport=transport)
+                return cls(home, url=url, certificate=certificate, transport=transport)
             raise InputError(
                 f"Wearer {joined.wearer} has already joined in {folder}. Open it with "
                 "Client(home), choose another home, or pass replace=True.",

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from email.utils import parsedate_to_datetime
+from functools import lru_cache
 from typing import Any
 
 import httpx2
@@ -61,7 +62,7 @@ class Service:
             headers={"Authorization": f"Bearer {token}"} if token else None,
             transport=self.transport,
             timeout=self.timeout_s,
-            verify=_trusting(self.certificate) if self.certificate else True,
+            verify=_trusting(self.certificate),
             # A proxy from the environment would look for the service on its own machine.
             trust_env=httpx2.URL(self.url).host not in _LOOPBACK,
         ) as http:
@@ -93,10 +94,7 @@ class Connection:
                 # Devices that were turned away together must not come back together.
                 self.service.quiet_until_s = time.monotonic() + pause_s * random.uniform(1, 1.5)
         except httpx2.RequestError as error:
-            raise UnreachableError(
-                f"Cannot reach {self.service.url}: {str(error) or type(error).__name__}. "
-                "Check the address, and that the service is running."
-            ) from error
+            raise _unreachable(error, self.service.url) from error
 
     def _keep_quiet(self, give_up_s: float) -> None:
         wait_s = self.service.quiet_until_s - time.monotonic()
@@ -114,6 +112,22 @@ def not_our_service() -> UnreachableError:
         "The answer did not come from ActiServ. Check the address, and any proxy or "
         "sign-in page of the network.",
         code="bad_answer",
+    )
+
+
+def _unreachable(error: httpx2.RequestError, url: str) -> UnreachableError:
+    cause: BaseException | None = error
+    while cause is not None and not isinstance(cause, ssl.SSLCertVerificationError):
+        cause = cause.__cause__ or cause.__context__
+    if cause is not None:
+        return UnreachableError(
+            f"The certificate of {url} is not trusted: {cause}. Use the name that it was made for, "
+            "and pass the service's authority.pem as certificate= or ACTISERV_CERTIFICATE.",
+            code="untrusted_certificate",
+        )
+    return UnreachableError(
+        f"Cannot reach {url}: {str(error).rstrip('.') or type(error).__name__}. "
+        "Check the address, and that the service is running."
     )
 
 
@@ -168,11 +182,16 @@ def _service_url(text: str) -> str:
     )
 
 
-def _trusting(certificate: str) -> ssl.SSLContext:
+@lru_cache(maxsize=8)
+def _trusting(certificate: str | None) -> ssl.SSLContext:
+    """Kept, because reading the system's authorities takes far longer than a sync."""
+    context = httpx2.create_ssl_context()
     try:
-        return ssl.create_default_context(cadata=certificate)
-    except (ssl.SSLError, TypeError):
+        if certificate is not None:
+            context.load_verify_locations(cadata=certificate)
+    except (ssl.SSLError, TypeError, ValueError):
         raise InputError(
             "The certificate cannot be read. Give the service's certificate as a PEM file.",
             code="bad_certificate",
         ) from None
+    return context
