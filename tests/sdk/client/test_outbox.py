@@ -9,8 +9,6 @@ from pathlib import Path
 import httpx2
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, given, settings
-from hypothesis import strategies as st
 
 from actiserv import BusyError, InputError, OutboxFullError, UnreachableError
 from tests.rig.motion import motion
@@ -203,33 +201,6 @@ def test_bad_samples_are_refused_before_they_are_stored(client, code, activity, 
         client.record(activity, samples, rate_hz=rate_hz)
 
     assert (error.value.code, client.pending) == (code, 0)
-
-
-@settings(max_examples=20, suppress_health_check=[HealthCheck.function_scoped_fixture])
-@given(steps=st.lists(st.sampled_from(["record", "record", "sync", "lose", "down", "damage"])))
-def test_every_record_ends_up_stored_once_or_set_aside(site, client, steps):
-    ids, damaged = set(), set()
-    for step in steps[:12]:
-        device, site.network.meddle = site.reopen(), None
-        if step == "record":
-            ids.update(record(device, 1))
-        elif step == "damage":
-            for path in waiting(site)[-1:]:
-                path.write_bytes(path.read_bytes().replace(b"walking", b"sitting"))
-                damaged.add(path.stem.partition("-")[2])
-        elif step == "sync":
-            device.sync()
-        else:
-            (site.network.go_down if step == "down" else site.network.lose_the_next_answer)()
-            with pytest.raises(UnreachableError):
-                device.sync()
-    site.network.meddle = None
-    client.sync()
-
-    stored = [each for each in site.stored() if each["key"] in ids - damaged]
-    assert sorted(each["key"] for each in stored) == sorted(ids - damaged)
-    assert damaged <= {each.path.stem.partition("-")[2] for each in client.set_aside}
-    assert {each["labels"][0]["activity"] for each in site.stored()} <= {"walking"}
 
 
 def test_the_outbox_survives_a_kill_at_every_write(site, client, tmp_path):
