@@ -7,7 +7,7 @@ from random import Random
 
 import pytest
 
-from actiserv import Client
+from actiserv import Client, Recognizer
 from tests.rig import faults
 from tests.rig.motion import COMMON, motion, write_study
 from tests.rig.processes import until
@@ -27,7 +27,8 @@ SETTINGS = {
     "lease_s": faults.LEASE_S,
     "retry_delay_s": 0.2,
     "round_windows": 400,
-    "personal_windows": 200,
+    "own_windows": 200,
+    "community_windows": 200,
 }
 CONTENTS = """
     SELECT wearers.name, sha256, window_count,
@@ -48,11 +49,13 @@ def work_through(stack, planned, *, disturbed):
     for name in ("first", "second"):
         stack.join(name, consent=True)
     devices = [Client(stack.folder / name, patience_s=0) for name in ("first", "second")]
-    rng = Random(SEED)
+    rng, scenes = Random(SEED), []
     for step, fault in enumerate(planned):
-        scene = faults.Scene(stack, devices[step % 2], None, rng)
+        scenes.append(scene := faults.Scene(stack, devices[step % 2], None, rng))
         for index, activity in enumerate(COMMON):
             scene.device.record(activity, motion(activity, 12, seed=[step, index]), rate_hz=50)
+        (result,) = Recognizer().push(motion("walking", 3, seed=step), rate_hz=50)
+        scene.device.correct(result, "walking")
         scene.device.report(works=True)
         if fault is faults.kill_the_importer:
             scene.study = write_study(stack.folder / str(step) / "study", seconds=6, seed=step)
@@ -65,7 +68,7 @@ def work_through(stack, planned, *, disturbed):
         # Faults overlap with what the last ones left, but no job meets five, at which it stops.
         if disturbed and step % 3 == 2:
             stack.settle()
-    return devices
+    return scenes
 
 
 def outcome(stack):
@@ -82,15 +85,16 @@ def test_after_faults_the_counts_equal_an_undisturbed_runs_and_every_job_ends(mo
         expected = outcome(stack)
 
     with running_stack(tmp_path / "disturbed", mode, **SETTINGS) as stack:
-        devices = work_through(stack, planned, disturbed=True)
+        scenes = work_through(stack, planned, disturbed=True)
 
         assert outcome(stack) == expected
         assert stack.rows("SELECT kind, error FROM jobs WHERE state != 'done'") == []
         again = stack.rows("SELECT id FROM jobs WHERE attempt > 1")
         assert again, "no job was hit"
-        for device in devices:
+        for device in {scene.device for scene in scenes}:
             in_force = stack.admin("GET", f"wearers/{device.wearer}")["release_number"]
             assert (device.sync().release.number, device.pending) == (in_force, 0)
             assert device.set_aside == []
-    print(f"\n{mode}: {expected[0]}, {len(again)} jobs ran again, after", end=" ")
-    print(dict(Counter(fault.__name__ for fault in planned)))
+    cut = sum(scene.sync_was_cut for scene in scenes)
+    print(f"\n{mode}: {len(planned)} faults cut {cut} syncs short and made {len(again)} jobs rerun")
+    print(dict(Counter(fault.__name__ for fault in planned)), expected[0], sep="\n")

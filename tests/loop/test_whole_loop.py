@@ -1,17 +1,24 @@
 """Real wearers' recordings, through the SDK and real processes, to a better model on the device."""
 
 import json
+import os
+import re
 import signal
+import subprocess
+import sys
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from rich.progress import Progress
+from sqlalchemy import text
 
 from actiserv import Recognizer
 from actiserv._client.connection import Service
 from actiserv_cli.importing import send_study
 from actiserv_cli.newcomers import load_newcomer
 from actiserv_cli.studies import open_study
+from tests.needs import ROOT, program
 from tests.rig.motion import motion, write_study
 from tests.rig.processes import is_alive, until
 from tests.rig.stack import ADMIN_TOKEN, MODES, running_stack
@@ -67,6 +74,45 @@ def test_a_new_activity_and_a_correction_reach_the_wearers_own_model(stack):
     assert client.sync(wait_s=300).uploaded == 2
     assert recognizer.push(motion("rowing", 10), rate_hz=50)[-1].activity == "rowing"
     assert set(recognizer.model.activities) == known | {"rowing"}
+
+
+def test_a_wearer_is_served_while_a_global_round_stands_still(stack):
+    client = stack.join("meanwhile")
+    client.record("walking", motion("walking", 12), rate_hz=50)
+    stack.settle()
+    ((name,),) = stack.rows("SELECT name FROM workers WHERE role = 'global'")
+    os.kill(pid := int(name.rpartition(":")[2]), signal.SIGSTOP)
+    try:
+        job = stack.admin("POST", "rounds")["job"]
+
+        assert not client.sync(wait_s=300).training
+
+        assert stack.admin("GET", f"wearers/{client.wearer}/outcomes")["items"]
+        assert stack.admin("GET", f"jobs/{job}")["state"] != "done"
+    finally:
+        os.kill(pid, signal.SIGCONT)
+
+
+def test_the_commands_of_the_runbook_run(stack, tmp_path):
+    page = (ROOT / "docs/runbook.md").read_text()
+    script = "".join(re.findall(r"```bash\n(.*?)```", page, re.DOTALL))
+    folders = [Path(each).parent for each in (sys.executable, program("jq"), program("curl"))]
+    env = stack.env | {"PATH": ":".join(map(str, [*folders, os.defpath])), "no_proxy": "127.0.0.1"}
+    stack.settle()
+    with stack.engine.begin() as connection:
+        connection.execute(text("UPDATE jobs SET state = 'failed', error = 'Oh.' WHERE id = 1"))
+
+    done = subprocess.run(
+        ["bash", "-euc", script], env=env, cwd=tmp_path, capture_output=True, text=True
+    )
+
+    assert done.returncode == 0, done.stderr
+    assert "job 1 failed: Oh." in done.stderr
+    assert stack.settle()["jobs"]["failed"] == 0
+    assert (tmp_path / "restored/actiserv.db").exists()
+    metrics = set(re.findall(r"`(actiserv_\w+)`", page))
+    assert metrics
+    assert metrics <= set(re.findall(r"# TYPE (\w+)", done.stdout))
 
 
 def test_importing_again_adds_nothing_and_status_counts(stack, tmp_path):

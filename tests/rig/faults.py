@@ -26,6 +26,7 @@ class Scene:
     device: Client
     study: Path | None
     rng: Random
+    sync_was_cut: bool = False
 
     def try_sync(self):
         with suppress(UnreachableError):
@@ -39,7 +40,7 @@ class Scene:
             until(lambda: self.device.pending < before or syncing.done(), every_s=0.001)
             time.sleep(self.rng.uniform(0, 0.015))
             harm()
-            syncing.result()
+            self.sync_was_cut = syncing.result() is None
 
     def mid_training(self):
         """The process id of a worker that has just claimed a job."""

@@ -22,7 +22,9 @@ MODES = ("embedded", "celery")
 
 def environment(**settings):
     """This process's, with these settings and no others."""
-    kept = {name: value for name, value in os.environ.items() if not name.startswith("ACTISERV_")}
+    # Without bytecode, each of the tests' many processes would compile the source again.
+    dropped = ("ACTISERV_", "PYTHONDONTWRITEBYTECODE")
+    kept = {name: value for name, value in os.environ.items() if not name.startswith(dropped)}
     return kept | {f"ACTISERV_{name.upper()}": str(value) for name, value in settings.items()}
 
 

@@ -7,11 +7,11 @@ import sys
 from threading import Thread
 from typing import cast
 
-from actiserv_server.logs import configure_logging
 from sqlalchemy.orm import Session, sessionmaker
 
 from actiserv_server.jobs.claims import hand_back
 from actiserv_server.jobs.tables import Lane
+from actiserv_server.logs import configure_logging
 from actiserv_server.settings import Settings
 from actiserv_server.storage.engine import make_engine, make_sessions
 from actiserv_workers.bodies import BODIES
