@@ -1,9 +1,9 @@
 import click
 
-from benchmarks.service import growth, requests
+from benchmarks.service import growth, requests, workers
 
 main = click.Group(
-    commands=[requests.command, growth.command],
+    commands=[requests.command, growth.command, workers.command],
     help="Measure a real service on loopback, beside its peer in the same run.",
 )
 main()
