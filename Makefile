@@ -3,7 +3,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 INSTALLED := $(VENV)/.installed
 
-.PHONY: demo test faults lint pins
+.PHONY: demo test faults papers lint pins
 
 demo: $(INSTALLED)
 	@$(BIN)/actiserv demo $(ARGS)
@@ -16,6 +16,11 @@ FAULTS ?= 55
 SEED ?= 0
 faults: $(INSTALLED)
 	FAULTS=$(FAULTS) SEED=$(SEED) $(BIN)/pytest tests/loop/test_faults.py --capture=no $(ARGS)
+
+# Rewrites the tables of docs/papers.md. ARGS="--only rfis" measures one part.
+HAPT ?= ../shared/studies/hapt.zip
+papers: $(INSTALLED)
+	$(BIN)/python -m benchmarks.papers "$(HAPT)" --write $(ARGS)
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .

@@ -14,7 +14,9 @@ from actiserv_workers.learning.families import family_named
 from benchmarks.papers.hapt import at_random, official
 from benchmarks.papers.page import Table
 
-_PUBLISHED = {"rfis": 97.3, "hf-svm": 89.0, "ovo-ensemble": 96.9, "markov-svm": 92.0}
+FLOORS = {"rfis": 85.0, "hf-svm": 89.0, "ovo-ensemble": 96.9}  # live, on the test wearers
+
+_PUBLISHED = {"rfis": "62.4 to 97.3", "hf-svm": 89.0, "ovo-ensemble": 96.9, "markov-svm": 92}
 _TIMINGS = 5
 
 
@@ -26,9 +28,10 @@ def tables(hapt: Examples) -> Iterator[Table]:
         models[name] = split.train(family_named(name))
         training_s[name] = time.process_time() - start_s
         flattered = shuffled.accuracy(shuffled.train(family_named(name))).window
-        rows.append([f"`{name}`", _PUBLISHED.get(name), flattered, *split.accuracy(models[name])])
+        measured = split.accuracy(models[name])
+        rows.append([f"`{name}`", _PUBLISHED.get(name), flattered, *measured, FLOORS.get(name)])
     columns = ["family", "published", "random split: window", "test wearers: window"]
-    yield Table("accuracy", [*columns, "live", "smoothed"], rows)
+    yield Table("accuracy", [*columns, "live", "smoothed", "floor for live"], rows)
 
     recording = split.test.windows[split.test.runs()[0]]
     hops = from_counts(recording[:, :HOP])
