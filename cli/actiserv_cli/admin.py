@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -13,9 +13,11 @@ import click
 from actiserv import InputError
 from actiserv._client.connection import Connection, Service
 from actiserv._client.files import write_atomically
+from actiserv_cli.console import warn
 
 DEFAULT_PORT = 8000
 _POLL_S = 0.25
+_ROLES = {"personal", "global", "scheduler"}
 
 data_dir_option = click.option(
     "--data-dir",
@@ -70,12 +72,20 @@ def fetch_status(api: Connection) -> dict[str, Any]:
     return status
 
 
-def wait_for_jobs(
-    api: Connection, on_status: Callable[[dict[str, Any]], None] = lambda _: None
-) -> dict[str, Any]:
+def fetch_workers(api: Connection) -> list[dict[str, Any]]:
+    workers: list[dict[str, Any]] = api.request("GET", "/v1/admin/workers").json()
+    return workers
+
+
+def warn_of_missing_roles(workers: list[dict[str, Any]]) -> None:
+    if missing := _ROLES - {worker["role"] for worker in workers}:
+        warn(f"No {' or '.join(sorted(missing))} worker is alive. Start `actiserv worker`.")
+
+
+def wait_for_jobs(api: Connection) -> dict[str, Any]:
     """Return the status once no job is queued or running."""
     while True:
-        on_status(status := fetch_status(api))
+        status = fetch_status(api)
         if not status["jobs"]["queued"] and not status["jobs"]["running"]:
             return status
         time.sleep(_POLL_S)

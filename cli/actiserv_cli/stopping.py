@@ -15,3 +15,9 @@ def until_stopped() -> Iterator[None]:
 
 def interrupt_on_sigterm() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+
+
+def interrupt_on_hangup() -> None:
+    """Clean up when the terminal closes too, unless under nohup."""
+    if signal.getsignal(signal.SIGHUP) is signal.SIG_DFL:
+        signal.signal(signal.SIGHUP, signal.default_int_handler)

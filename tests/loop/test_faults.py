@@ -26,6 +26,7 @@ SEED = int(os.environ.get("SEED") or 0)
 SETTINGS = {
     "lease_s": faults.LEASE_S,
     "retry_delay_s": 0.2,
+    "drain_s": 0.1,
     "round_windows": 400,
     "own_windows": 200,
     "community_windows": 200,

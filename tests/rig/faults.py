@@ -79,6 +79,12 @@ def kill_the_workers_and_their_supervisor(scene):
     scene.stack.worker.start()
 
 
+def stop_the_workers(scene):
+    scene.mid_training()
+    assert scene.stack.worker.stop() == 0
+    scene.stack.worker.start()
+
+
 def freeze_a_worker_past_its_lease(scene):
     pid = scene.mid_training()
     os.kill(pid, signal.SIGSTOP)
@@ -159,6 +165,7 @@ _ANYWHERE = [
     kill_the_api,
     kill_a_worker,
     kill_the_workers_and_their_supervisor,
+    stop_the_workers,
     freeze_a_worker_past_its_lease,
     kill_the_importer,
     fill_the_disk,

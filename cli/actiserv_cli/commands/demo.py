@@ -10,7 +10,7 @@ from actiserv_cli.console import err, json_option, out, print_json, progress
 from actiserv_cli.demo.script import play
 from actiserv_cli.demo.service import Running, scratch_service
 from actiserv_cli.newcomers import ENROLMENT_S
-from actiserv_cli.stopping import interrupt_on_sigterm, until_stopped
+from actiserv_cli.stopping import interrupt_on_hangup, interrupt_on_sigterm, until_stopped
 from actiserv_cli.studies import is_shoulder, open_study
 
 
@@ -35,6 +35,7 @@ def command(
     if credit:
         err.print(credit)
     interrupt_on_sigterm()
+    interrupt_on_hangup()
     # With two processes, one newcomer's correction does not hold up the next one's enrolment.
     flags = [f"--host={host}", f"--port={port}", "--processes=2"]
     with scratch_service([*flags, f"--https={https_name}"] if https_name else flags) as running:

@@ -2,7 +2,14 @@ from pathlib import Path
 
 import click
 
-from actiserv_cli.admin import as_admin, data_dir_option, fetch_status, wait_for_jobs
+from actiserv_cli.admin import (
+    as_admin,
+    data_dir_option,
+    fetch_status,
+    fetch_workers,
+    wait_for_jobs,
+    warn_of_missing_roles,
+)
 from actiserv_cli.console import json_option, out, print_json, progress, warn
 from actiserv_cli.importing import send_study
 from actiserv_cli.studies import open_study
@@ -24,6 +31,7 @@ def command(source: str, wait: bool, as_json: bool, data_dir: Path) -> None:
     with as_admin(data_dir) as api, progress() as bars:
         failed_before = fetch_status(api)["jobs"]["failed"]
         counts = send_study(api, study, study.entries, bars)
+        warn_of_missing_roles(fetch_workers(api))
         if wait:
             bars.add_task("Training", total=None)
             if wait_for_jobs(api)["jobs"]["failed"] > failed_before:

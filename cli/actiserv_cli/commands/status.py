@@ -2,7 +2,13 @@ from pathlib import Path
 
 import click
 
-from actiserv_cli.admin import as_admin, data_dir_option, fetch_status
+from actiserv_cli.admin import (
+    as_admin,
+    data_dir_option,
+    fetch_status,
+    fetch_workers,
+    warn_of_missing_roles,
+)
 from actiserv_cli.console import json_option, out, print_json, warn
 
 
@@ -16,7 +22,7 @@ def command(as_json: bool, data_dir: Path) -> None:
     """
     with as_admin(data_dir) as api:
         status = fetch_status(api)
-        workers = api.request("GET", "/v1/admin/workers").json()
+        workers = fetch_workers(api)
         failed = api.request("GET", "/v1/admin/jobs", params={"state": "failed", "limit": 5})
     failures = failed.json("items")["items"]
     if as_json:
@@ -28,7 +34,6 @@ def command(as_json: bool, data_dir: Path) -> None:
     out.print(f"{'jobs':<12}" + ", ".join(f"{n:,} {state}" for state, n in status["jobs"].items()))
     roles = sorted(worker["role"] for worker in workers)
     out.print(f"{'workers':<12}" + (", ".join(roles) or "none"))
-    if missing := {"personal", "global", "scheduler"} - set(roles):
-        warn(f"No {' or '.join(sorted(missing))} worker is alive. Start `actiserv worker`.")
+    warn_of_missing_roles(workers)
     for job in failures:
         warn(f"{job['kind']} job {job['id']} failed: {job['error']}")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import ColumnElement, bindparam, exists, select, update
+from sqlalchemy import ColumnElement, bindparam, exists, func, select, update
 from sqlalchemy.exc import IntegrityError
 from sqlalchemy.orm import Session, sessionmaker
 
@@ -17,6 +17,7 @@ from actiserv_server.storage.engine import settings_of
 
 MOST_FAILURES = 5
 _LONGEST_ERROR = 2000
+_SILENCE_LIMIT = "idle_in_transaction_session_timeout"
 
 # Built once, since idle workers ask ten times a second.
 _twin = Job.__table__.alias()
@@ -51,17 +52,17 @@ class Claim:
     @contextmanager
     def write(self) -> Iterator[Session]:
         """One transaction, which commits only if the job is still this worker's."""
-        with self.sessions.begin() as session:
+        with _transaction(self.sessions) as session:
             yield session
             session.flush()
             self._update(session, lease_until=_lease_end(session))
 
     def renew(self) -> None:
-        with self.sessions.begin() as session:
+        with _transaction(self.sessions) as session:
             self._update(session, lease_until=_lease_end(session))
 
     def finish(self, result: dict[str, Any] | None) -> None:
-        with self.sessions.begin() as session:
+        with _transaction(self.sessions) as session:
             self._update(
                 session,
                 state="done",
@@ -72,7 +73,7 @@ class Claim:
             )
 
     def fail(self, error: str) -> None:
-        with self.sessions.begin() as session:
+        with _transaction(self.sessions) as session:
             fail_running(session, self._is_held(), error)
 
     def _is_held(self) -> ColumnElement[bool]:
@@ -91,7 +92,7 @@ def next_ready(sessions: sessionmaker[Session], lane: Lane) -> int | None:
 def claim(sessions: sessionmaker[Session], job_id: int, worker: str) -> Claim | None:
     """Take the job if it is ready. Of any number of workers who try, one succeeds."""
     try:
-        with sessions.begin() as session:
+        with _transaction(sessions) as session:
             taken = session.connection().execute(
                 update(Job)
                 .where(Job.id == job_id, IS_READY)
@@ -136,6 +137,16 @@ def hand_back(session: Session, worker: str) -> None:
         .where(Job.state == "running", Job.worker == worker)
         .values(state="queued", lease_until=None, published_at=None)
     )
+
+
+@contextmanager
+def _transaction(sessions: sessionmaker[Session]) -> Iterator[Session]:
+    """Postgres ends it if the worker falls silent, or a lost machine would keep locks for hours."""
+    with sessions.begin() as session:
+        if session.get_bind().dialect.name == "postgresql":
+            limit = f"{round(2000 * settings_of(session).lease_s)}ms"
+            session.scalar(select(func.set_config(_SILENCE_LIMIT, limit, True)))
+        yield session
 
 
 def _lease_end(session: Session) -> datetime:

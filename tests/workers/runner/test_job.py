@@ -1,14 +1,17 @@
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from datetime import timedelta
 
 import pytest
-from sqlalchemy import select, update
+from sqlalchemy import select, text, update
+from sqlalchemy.exc import DBAPIError
 
 from actiserv_server.errors import ConflictError
 from actiserv_server.jobs import claims, queue, sweeper
 from actiserv_server.jobs.publishing import publish_ready
 from actiserv_server.jobs.tables import Job
 from actiserv_server.storage.base import now
+from actiserv_server.settings import Settings
 from actiserv_server.storage.engine import make_sessions
 from actiserv_workers.runner.celery_app import CeleryBroker
 from actiserv_workers.runner.job import run_job
@@ -111,13 +114,42 @@ def test_a_worker_that_lost_its_lease_writes_nothing(sessions):
         assert session.execute(select(Job.state, Job.worker)).all() == [("running", "successor")]
 
 
+@pytest.mark.parametrize("jobs_settings", ["postgres"], indirect=True)
+def test_a_worker_that_falls_silent_in_a_transaction_loses_its_locks(sessions, jobs_engine):
+    held = claims.claim(sessions, enqueue(sessions), "silent")
+    silent = replace(held, sessions=make_sessions(jobs_engine, Settings(lease_s=0.5)))
+
+    def write_while_another_waits():
+        with silent.write() as session:
+            session.execute(update(Job).values(error="never committed"))
+            with sessions.begin() as other:
+                other.execute(text("SET LOCAL lock_timeout = '60s'"))
+                other.execute(update(Job).values(worker="another"))
+
+    with pytest.raises(DBAPIError):
+        write_while_another_waits()
+
+    assert (read(sessions, held.id).worker, read(sessions, held.id).error) == ("another", None)
+
+
+def test_a_job_that_is_handed_back_at_a_stop_has_not_failed(sessions):
+    mine = claims.claim(sessions, enqueue(sessions), "stopping")
+    theirs = claims.claim(sessions, enqueue(sessions, subject="w2"), "staying")
+
+    with sessions.begin() as session:
+        claims.hand_back(session, "stopping")
+
+    assert claims.next_ready(sessions, "personal") == mine.id
+    assert (read(sessions, mine.id).failures, read(sessions, theirs.id).state) == (0, "running")
+
+
 def test_the_lease_is_renewed_while_a_job_runs(sessions, jobs_engine, jobs_settings):
-    sessions = make_sessions(jobs_engine, jobs_settings.model_copy(update={"lease_s": 0.5}))
+    sessions = make_sessions(jobs_engine, jobs_settings.model_copy(update={"lease_s": 2.5}))
 
     def body(claim):
         first = read(sessions, claim.id).lease_until
         until(
-            lambda: read(sessions, claim.id).lease_until > first + timedelta(seconds=0.5),
+            lambda: read(sessions, claim.id).lease_until > first + timedelta(seconds=0.7),
             within_s=30,
         )
 
