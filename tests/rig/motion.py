@@ -23,15 +23,18 @@ def motion(activity, seconds, *, seed=0, rate_hz=50):
     return samples
 
 
+def write_recording(path, samples):
+    table = np.column_stack([np.arange(len(samples)) / 50, samples])
+    np.savetxt(path, table, "%.4f", delimiter=",", header="time_s,ax,ay,az,gx,gy,gz", comments="")
+
+
 def write_study(folder, *, wearers=3, visits=1, seconds=20, seed=0):
     folder.mkdir(parents=True)
     labels = ["file,wearer,visit,activity"]
     for wearer, visit, index in np.ndindex(wearers, visits, len(COMMON)):
         name = f"w{wearer}-v{visit + 1}-{COMMON[index]}.csv"
         samples = motion(COMMON[index], seconds, seed=[seed, wearer, visit, index])
-        table = np.column_stack([np.arange(len(samples)) / 50, samples])
-        header = "time_s,ax,ay,az,gx,gy,gz"
-        np.savetxt(folder / name, table, "%.4f", delimiter=",", header=header, comments="")
+        write_recording(folder / name, samples)
         labels.append(f"{name},w{wearer},{visit + 1},{COMMON[index]}")
     (folder / "labels.csv").write_text("\n".join(labels) + "\n")
     return folder

@@ -51,6 +51,12 @@ def require_plausible_units(samples: Floats, *, gravity: bool, name: str = "The 
             "9.81 m/s². Convert it to m/s²; if gravity was removed, use the linear profile.",
             code="implausible_units",
         )
+    if not gravity and (steady_ms2 := np.linalg.norm(bounded[:, :3].mean(axis=0))) > 7.0:
+        raise InputError(
+            f"{name} has a steady acceleration of {steady_ms2:.3g} m/s², which is gravity, and the "
+            "linear profile expects none. Use the accel profile.",
+            code="wrong_sensors",
+        )
     rotation_rad_s = float(np.median(np.linalg.norm(bounded[:, 3:], axis=1)))
     if rotation_rad_s > 20.0:
         raise InputError(

@@ -50,7 +50,10 @@ class Stretch:
 
     def _choose_oversampling(self) -> int:
         count = int(np.searchsorted(self._time_us, HOP_S * 1e6))
-        return min(max(1, math.ceil(count / HOP_S / RATE_HZ - 0.1)), _FASTEST_GRID)
+        ratio = count / HOP_S / RATE_HZ
+        factor = min(max(1, math.ceil(ratio - 0.1)), _FASTEST_GRID)
+        # Interpolating off the samples' own times makes overtones, which a coarse grid would alias.
+        return factor if factor == 1 or abs(ratio - factor) < 0.1 else max(factor, 4)
 
     def _interpolate(self, steps: int) -> Counts:
         factor = self._oversampling

@@ -6,11 +6,14 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from actiserv._arrays import Floats
 from actiserv._errors import InputError
 from actiserv._signal.checks import require_plausible_units
-from actiserv._signal.grid import WINDOW_S
+from actiserv._signal.grid import LONGEST_GAP_S, WINDOW_S
 from actiserv._signal.recording import Recording, require_usable_rate
 from actiserv._signal.windows import WindowCutter, Windows
+
+_FEWEST_SAMPLES = 8
 
 
 class Stream:
@@ -75,12 +78,13 @@ class Stream:
     def _check_opening(self, chunks: list[Recording]) -> None:
         self._opening = chunks
         end_s = chunks[0].time_s[0] + WINDOW_S - 0.05
-        if chunks[-1].time_s[-1] < end_s:
+        if chunks[-1].time_s[-1] < end_s or sum(map(len, chunks)) < _FEWEST_SAMPLES:
             return
         time_s = np.concatenate([chunk.time_s for chunk in chunks])
         samples = np.concatenate([chunk.samples for chunk in chunks])
         opening = Recording(time_s, samples)[: int(time_s.searchsorted(end_s)) + 1]
         try:
+            _require_seconds(time_s)
             # A stale sample before a gap says nothing of the rate.
             if len(opening) > 2:
                 require_usable_rate(opening.rate_hz)
@@ -89,3 +93,13 @@ class Stream:
             self._cutter, self._opening, self._rate_hz = WindowCutter(), [], None
             raise
         self._opening = None
+
+
+def _require_seconds(time_s: Floats) -> None:
+    """Times in a smaller unit make every step a gap, and no window would ever be complete."""
+    if (step_s := np.median(np.diff(time_s))) > LONGEST_GAP_S:
+        raise InputError(
+            f"The samples are {step_s:.3g} s apart; recognition needs 10 a second or more. "
+            "Check that time_s is in seconds.",
+            code="too_slow",
+        )

@@ -80,7 +80,7 @@ def split_in_blocks(examples: Examples) -> tuple[Examples, Examples]:
         if len(rows) >= _FEWEST_WINDOWS:
             block = min(round(len(rows) * _CHECK_SHARE), _LONGEST_BLOCK)
             blocks = np.arange(len(rows))[::-1] // block
-            held[rows] = (blocks % 3 == 0) & ((blocks == 0) | (blocks < blocks[0]))
+            held[rows] = (blocks % 3 == 0) & ((blocks == 0) | (blocks < blocks[0] - 1))
     overlaps = (examples.recording[1:] == examples.recording[:-1]) & (
         np.abs(np.diff(examples.start_s)) < WINDOW_S - 0.01
     )

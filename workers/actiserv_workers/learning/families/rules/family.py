@@ -26,11 +26,11 @@ from actiserv_workers.learning.genetic import MaskProblem
 from actiserv_workers.learning.settings import Settings
 
 _MOST_RECORDED = 30_000
-_MOST_VARIED = 12_000
+_MOST_VARIED = 20_000
 _TILTED_SHARE = 0.3
 _TURNED_SHARE = 0.3
 _NOISE = 0.45
-_STEPS = (300, 3000)
+_STEPS = (300, 5000)
 _RETRAINING = Schedule(steps=400, rate=3e-3, noise=0.7)
 _OWN_SHARE = 0.6
 _OWN_MASK_SHARE = 0.6

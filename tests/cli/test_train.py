@@ -1,0 +1,92 @@
+import json
+import shutil
+
+import pytest
+from click.testing import CliRunner
+
+from actiserv import InputError, Model, Recognizer
+from actiserv_cli.commands import personalize, train
+from tests.rig.motion import motion, write_recording, write_study
+
+
+def run(module, *arguments):
+    return CliRunner().invoke(module.command, list(map(str, arguments)), catch_exceptions=False)
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    return write_study(tmp_path_factory.mktemp("community") / "study")
+
+
+@pytest.fixture(scope="module")
+def folder(study):
+    run(train, study, "--out", study.parent / "models")
+    return study.parent / "models"
+
+
+def own_study(path, **recorded):
+    """Folders named for an activity, each holding the motion given for it."""
+    for label, (activity, seconds) in recorded.items():
+        (path / label).mkdir(parents=True)
+        write_recording(path / label / "1.csv", motion(activity, seconds, seed=7))
+    return path
+
+
+def recognised(path, activity):
+    return Recognizer.load(path).push(motion(activity, 8, seed=8), rate_hz=50)[-1].activity
+
+
+def test_train_writes_a_base_and_its_population(folder):
+    assert recognised(folder / "base.model", "running") == "running"
+    assert Model.load(folder / "population" / "1.model").activities[0] == "running"
+
+
+def test_training_again_replaces_the_population_and_says_what_it_merged(folder, study, tmp_path):
+    again = shutil.copytree(folder, tmp_path / "again")
+    shutil.copy(again / "base.model", again / "population" / "7.model")
+    result = run(train, study, "--out", again, "--sensors", "linear", "--json")
+    assert json.loads(result.stdout)["activities"] == ["running", "still", "walking"]
+    assert "calls sitting still" in result.stderr
+    assert [path.name for path in (again / "population").iterdir()] == ["1.model"]
+
+
+@pytest.mark.parametrize("start", ["", "base.model"])
+def test_a_new_activity_is_learned_and_the_unrecorded_ones_are_kept(folder, tmp_path, start):
+    own = own_study(tmp_path / "own", rowing=("rowing", 30))
+    result = run(personalize, folder / start, own, "--out", tmp_path / "own.model", "--json")
+    assert json.loads(result.stdout)["stage"] == "retrained"
+    for activity in "rowing", "sitting", "walking", "running":
+        assert recognised(tmp_path / "own.model", activity) == activity
+
+
+def test_the_starter_can_be_personalised(tmp_path):
+    own = own_study(tmp_path / "own", rowing=("rowing", 30))
+    run(personalize, "starter", own, "--out", tmp_path / "own.model")
+    assert recognised(tmp_path / "own.model", "rowing") == "rowing"
+
+
+def test_swapped_labels_are_set_aside_and_the_base_is_written_with_a_warning(folder, tmp_path):
+    own = own_study(tmp_path / "own", sitting=("walking", 20), walking=("sitting", 20))
+    result = run(personalize, folder, own, "--out", tmp_path / "own.model")
+    assert "labelled sitting but looks like walking" in result.stderr
+    assert "No stage improved" in result.stderr
+    assert (tmp_path / "own.model").read_bytes() == (folder / "base.model").read_bytes()
+
+
+def test_bad_input_is_refused_before_anything_is_written(folder, study, tmp_path):
+    target, broken = tmp_path / "out", shutil.copytree(folder, tmp_path / "broken")
+    (broken / "community.npz").write_bytes((folder / "community.npz").read_bytes()[:999])
+    short = own_study(tmp_path / "short", walking=("walking", 2))
+    for message, *arguments in [
+        ("Known families: rules", train, study, "--family", "forest"),
+        ("covers a whole window", train, short),
+        ("has 3 wearers", personalize, folder, study),
+        ("has no wearer w9", personalize, folder, study, "--wearer", "w9"),
+        (r"holds no base\.model", personalize, tmp_path, study, "--wearer", "w0"),
+        (r"community\.npz is damaged", personalize, broken, study, "--wearer", "w0"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            run(*arguments, "--out", target)
+    assert not target.exists()
+    with pytest.raises(InputError, match="overwrite an input"):
+        run(personalize, folder, study, "--out", folder / "base.model")
