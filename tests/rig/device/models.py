@@ -22,7 +22,11 @@ from actiserv._signal.grid import WINDOW
 LOWEST, HIGHEST = -32768, 32767
 
 
-def random_model(
+def random_model(rng, sensors, **sizes):
+    return assemble(*random_parts(rng, sensors, **sizes))
+
+
+def random_parts(
     rng, sensors, *, activities=3, modules=2, dimensions=5, clusters=2, read=1.0, gentle=True
 ):
     """A gentle model leaves its modules in doubt; any other has every number at a limit."""
@@ -45,7 +49,7 @@ def random_model(
         )
 
     module_of = rng.permutation(np.arange(activities) % modules)
-    widths = rng.permutation(rng.integers(1, dimensions + 1, modules).tolist()[1:] + [dimensions])
+    widths = rng.permutation([*rng.integers(1, dimensions + 1, modules).tolist()[1:], dimensions])
     widths = widths if gentle else [dimensions] * modules
     allowed = rng.random((activities, activities)) < 2 / activities
     transitions = np.maximum(numbers(1, ONE, ONE, activities, activities), 1)
@@ -71,14 +75,13 @@ def random_model(
         ),
         prototypes=numbers(-128, 127, 100, activities, features),
     )
-    return assemble(header, classifier)
+    return header, classifier
 
 
 def largest_model(rng, sensors, *, modules=MOST_MODULES, gentle=False):
     sizes = {"dimensions": MOST_DIMENSIONS, "clusters": MOST_CLUSTERS, "modules": modules}
     model = random_model(rng, sensors, activities=MOST_ACTIVITIES, gentle=gentle, **sizes)
-    longest = [f"{number:🚴>63}".ljust(64, "x") for number in range(MOST_ACTIVITIES)]
-    names = tuple(name + "x" * (255 - len(name.encode())) for name in longest)
+    names = tuple(f"{'🚴' * 63}{number:03}" for number in range(MOST_ACTIVITIES))  # 255 bytes
     return assemble(replace(model.header, activities=names, contexts=names), model.classifier)
 
 
