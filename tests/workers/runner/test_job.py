@@ -10,8 +10,8 @@ from actiserv_server.errors import ConflictError
 from actiserv_server.jobs import claims, queue, sweeper
 from actiserv_server.jobs.publishing import publish_ready
 from actiserv_server.jobs.tables import Job
-from actiserv_server.storage.base import now
 from actiserv_server.settings import Settings
+from actiserv_server.storage.base import now
 from actiserv_server.storage.engine import make_sessions
 from actiserv_workers.runner.celery_app import CeleryBroker
 from actiserv_workers.runner.job import run_job
