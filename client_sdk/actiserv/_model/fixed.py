@@ -10,15 +10,21 @@ from actiserv._arrays import Floats, Ints
 BIT = 256  # one bit of evidence, in Q8
 ONE = 1 << 15  # a probability of one, in Q15
 
-_POWERS = 1 << np.arange(1, 48)
+
+def _octave(fraction: Ints) -> Ints:
+    """log2(1 + fraction), from Q15 to Q8: a chord, and a bow on it."""
+    bow = (fraction * (ONE - fraction) >> 15) * 89 >> 8
+    return (fraction + bow) >> 7
+
+
+_OCTAVE = _octave(np.arange(ONE)).astype(np.uint8)
 
 
 def log2(values: Ints) -> Ints:
     """The logarithm in Q8 of values in [1, 2**47), within 0.012."""
-    whole = _POWERS.searchsorted(values, side="right")
-    fraction = ((values.astype(np.int64, copy=False) << 15) >> whole) - ONE
-    bow = (fraction * (ONE - fraction) >> 15) * 89 >> 8
-    result: Ints = (whole << 8) + ((fraction + bow) >> 7)
+    mantissa, bits = np.frexp(values, signature=(np.float64, None, None))  # exact; [0.5, 1)
+    fraction = (mantissa * (2 * ONE)).astype(np.int64) - ONE
+    result: Ints = (bits.astype(np.int64) - 1 << 8) + _OCTAVE.take(fraction)
     return result
 
 
@@ -41,6 +47,12 @@ def isqrt(values: Ints) -> Ints:
     """The square root, rounded down. IEEE 754 makes this exact for values below 2**52."""
     roots: Ints = np.sqrt(values).astype(values.dtype)
     return roots
+
+
+def clamp(values: Ints, low: int, high: int) -> Ints:
+    """`np.clip`, whose checks take longer than the work on one window."""
+    clamped: Ints = np.minimum(np.maximum(values, low), high)
+    return clamped
 
 
 def dot(left: Ints | Floats, right: Floats) -> Ints:

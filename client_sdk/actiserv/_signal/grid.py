@@ -42,7 +42,7 @@ def axes_of(sensors: Profile) -> int:
 def to_counts(samples: Floats) -> Counts:
     """m/s² and rad/s, shaped (..., 3) or (..., 6), as saturated int16."""
     scaled = np.rint(samples * _SCALE[: samples.shape[-1]])
-    counts: Counts = np.clip(scaled, -32768, 32767).astype(np.int16)
+    counts: Counts = scaled.clip(-32768.0, 32767.0).astype(np.int16)
     return counts
 
 

@@ -37,9 +37,9 @@ class Stretch:
     def push(self, time_s: Floats, samples: Floats) -> Counts:
         # Whole microseconds make every comparison below exact, however the stream is cut.
         time_us = np.rint((time_s - self.start_s) * 1e6)
-        fresh = np.diff(time_us, prepend=self._time_us[-1] if len(self._time_us) else -1) > 0
+        fresh = _steps(time_us, self._time_us[-1] if len(self._time_us) else -1) > 0
         self._time_us = np.concatenate([self._time_us, time_us[fresh]])
-        self._samples = np.concatenate([self._samples, samples[fresh]])
+        self._samples = np.concatenate([self._samples, samples.compress(fresh, axis=0)])
         if not self._oversampling and self._time_us[-1] >= HOP_S * 1e6:
             self._oversampling = self._choose_oversampling()
         steps = int(self._time_us[-1] // _STEP_US) + 1
@@ -60,7 +60,7 @@ class Stretch:
         points = np.arange((self._steps_done - 1) * factor + 1, (steps - 1) * factor + 1)
         grid_us = points * _STEP_US / factor
         fine = np.array([np.interp(grid_us, self._time_us, axis) for axis in self._samples.T])
-        keep = int(np.searchsorted(self._time_us, grid_us[-1], side="right")) - 1
+        keep = int(self._time_us.searchsorted(grid_us[-1], side="right")) - 1
         self._time_us, self._samples = self._time_us[keep:].copy(), self._samples[keep:].copy()
         self._steps_done = steps
         return to_counts(fine.T)
@@ -90,9 +90,9 @@ class Resampler:
         if not len(time_s):
             return
         previous_s = -np.inf if self.last_s is None else self.last_s
-        is_start = np.diff(time_s, prepend=previous_s) > LONGEST_GAP_S
+        is_start = _steps(time_s, previous_s) > LONGEST_GAP_S
         self.last_s = float(time_s[-1])
-        for start, stop in pairwise([0, *np.flatnonzero(is_start[1:]) + 1, len(time_s)]):
+        for start, stop in pairwise([0, *(is_start[1:].nonzero()[0] + 1).tolist(), len(time_s)]):
             if self._stretch is None or is_start[start]:
                 self._stretch = Stretch(float(time_s[start]), samples.shape[1])
             yield self._stretch, self._stretch.push(time_s[start:stop], samples[start:stop])
@@ -100,6 +100,11 @@ class Resampler:
     def cut(self) -> None:
         """Start a new stretch with the next sample."""
         self._stretch = None
+
+
+def _steps(times: Floats, previous: float) -> Floats:
+    """`np.diff` with `prepend`, which is slow for the small chunks of a live stream."""
+    return times - np.concatenate([[previous], times[:-1]])
 
 
 @cache

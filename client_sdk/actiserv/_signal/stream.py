@@ -1,7 +1,6 @@
 """A live stream: chunks that must agree with the ones before them."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -73,7 +72,7 @@ class Stream:
                 self._cutter.resampler.cut()
         numbers = self._samples_at_rate + np.arange(len(chunk))
         self._samples_at_rate += len(chunk)
-        return replace(chunk, time_s=self._rate_since_s + numbers / rate_hz)
+        return Recording(self._rate_since_s + numbers / rate_hz, chunk.samples, chunk.gravity)
 
     def _check_opening(self, chunks: list[Recording]) -> None:
         self._opening = chunks

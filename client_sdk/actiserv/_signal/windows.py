@@ -68,7 +68,7 @@ class WindowCutter:
         self._pending = self._pending[(hops - 1) * HOP :]
         self._windows_done += hops - 1
         return Windows(
-            start_s=np.round(stretch_start_s + numbers * HOP_S, 6),
+            start_s=(stretch_start_s + numbers * HOP_S).round(6),
             counts=np.concatenate([halves[:-1], halves[1:]], axis=1),
             first=numbers == 0,
         )

@@ -14,14 +14,16 @@ import numpy as np
 from actiserv._arrays import Counts, Floats, Ints
 from actiserv._families.rules.frame import mean_of
 from actiserv._families.rules.signals import layout_of, signals_of
-from actiserv._model.fixed import dot, isqrt, log2
+from actiserv._model.fixed import clamp, dot, isqrt, log2
 from actiserv._signal.grid import WINDOW, Profile, axes_of
 
 LEVELS_PER_SIGNAL = 4  # mean, deviation, its logarithm, the logarithm of the slope's deviation
 
 _NOISE_FLOOR = 24  # in quarter counts: keeps a quiet sensor's noise from looking like a shape
+_LARGEST = np.int32(32767)
 _RANKS = np.array([0, 32, 64, 95, 127])
 _BAND_EDGES = np.array([1, 3, 4, 5, 6, 8, 11, 16, 24])  # bins of 0.39 Hz: a 20 Hz sensor has all
+_BAND_STARTS = 2 * (_BAND_EDGES[:-1] - _BAND_EDGES[0])
 _PRODUCTS = np.triu_indices(3)
 _BATCH = 32
 
@@ -51,9 +53,10 @@ def describe(windows: Counts, sensors: Profile, *, gait: bool = True) -> Ints:
     signals, up = signals_of(windows, sensors, gait=gait)
     means = mean_of(signals)
     rows = _with_slopes(signals, means)
-    deviations = isqrt(np.vecdot(rows, rows, dtype=np.int64) >> 3)  # quarter counts, < 2**17
+    wide = rows.astype(np.float64)  # holds the sums of squares, below 2**37, exactly
+    deviations = isqrt(np.vecdot(wide, wide).astype(np.int64) >> 3)  # quarter counts, < 2**17
     logs = log2(deviations + _NOISE_FLOOR)  # Q8, < 4,400
-    levels = np.stack([means[..., 0], deviations[:, 0] >> 2, logs[:, 0], logs[:, 1]], axis=2)
+    levels = _by_signal(means[..., 0], deviations[:, 0] >> 2, logs[:, 0], logs[:, 1])
     gains = ((1 << 24) // (deviations[..., layout.coarse :, None] + _NOISE_FLOOR)).astype(np.int32)
     # The product is below 2**26. The result is Q7, ±1,450, with a sum of squares near 2**21.
     standard = rows[:, :, layout.coarse :] * gains >> 15
@@ -71,12 +74,17 @@ def describe(windows: Counts, sensors: Profile, *, gait: bool = True) -> Ints:
     return np.concatenate([part.reshape(len(windows), -1) for part in parts], axis=1)
 
 
+def _by_signal(*measures: Ints) -> Ints:
+    """Arrays (n, signals) as one (n, signals, measures), at a third of the cost of `np.stack`."""
+    return np.array(measures).transpose(1, 2, 0)
+
+
 def _with_slopes(signals: Ints, means: Ints) -> Ints:
     """(n, 2, signals, 128): each about its mean, then each one's slope, so one call serves all."""
     rows = np.zeros((len(signals), 2, *signals.shape[1:]), np.int32)
     np.subtract(signals, means, out=rows[:, 0])
     np.subtract(signals[..., 2:], signals[..., :-2], out=rows[:, 1, :, 1:-1])
-    return rows.clip(-32767, 32767, out=rows)
+    return rows.clip(-_LARGEST, _LARGEST, out=rows)
 
 
 def _moments(standard: Ints) -> Ints:
@@ -85,20 +93,18 @@ def _moments(standard: Ints) -> Ints:
     skew = np.einsum("...t,...t", squares, standard) >> 13  # the sum is within ±2**25
     size = np.abs(standard[:, 0]).sum(axis=2, dtype=np.int32) >> 6
     fourth = np.einsum("...t,...t", squares[:, 0], squares[:, 0]) >> 13  # the sum is below 2**29
-    return np.stack([skew[:, 0], skew[:, 1], size, log2(fourth + 26)], axis=2)
+    return _by_signal(skew[:, 0], skew[:, 1], size, log2(fourth + 26))
 
 
 def _quantiles(signals: Ints) -> Ints:
     # Coarse enough for 256 bins, so that a device can count instead of sorting.
-    ranked: Ints = np.sort(signals, axis=2)[..., _RANKS]
-    return (ranked >> 3).clip(-128, 127) << 3
+    return clamp(np.sort(signals, axis=2).take(_RANKS, axis=2) >> 3, -128, 127) << 3
 
 
 def _bands(signals: Floats) -> Ints:
     """The root of the energy in each band of the Hann-windowed spectrum."""
     parts = dot(signals.reshape(-1, WINDOW), _fourier()) >> 10  # the sums are within ±2**24
-    starts = 2 * (_BAND_EDGES[:-1] - _BAND_EDGES[0])
-    energy = np.add.reduceat(parts * parts, starts, axis=1)  # < 2**28
+    energy = np.add.reduceat(parts * parts, _BAND_STARTS, axis=1)  # < 2**28
     return isqrt(energy).reshape(*signals.shape[:2], -1)
 
 

@@ -3,12 +3,13 @@
 import numpy as np
 
 from actiserv._arrays import Ints
-from actiserv._model.fixed import isqrt, log2
+from actiserv._model.fixed import isqrt
 from actiserv._signal.grid import WINDOW
 
 UNIT = 1 << 14
 
-_NEXT, _PREVIOUS = [1, 2, 0], [2, 0, 1]
+_NEXT = np.array([1, 2, 0])
+_SIGNS = np.array([1, -1], np.int32)
 _AXES = np.eye(3, dtype=np.int32)
 
 
@@ -21,8 +22,8 @@ def up_of(acceleration: Ints, squares: Ints, *, gravity: bool) -> Ints:
 
 def frame_of(up: Ints) -> Ints:
     """Right-handed rows (n, 3, 3): two level directions, then up."""
-    first = _unit(_cross(up, _AXES[np.abs(up).argmin(axis=1)]).astype(np.int64))
-    return np.stack([first, _cross(up, first) >> 14, up], axis=1)
+    first = _unit(_cross(up, _AXES.take(np.abs(up).argmin(axis=1), axis=0)).astype(np.int64))
+    return np.array([first, _cross(up, first) >> 14, up]).swapaxes(0, 1)
 
 
 def heading_of(level: Ints) -> Ints:
@@ -32,12 +33,13 @@ def heading_of(level: Ints) -> Ints:
     """
     swing = centred(level) >> 1  # ±28,400
     spread = np.vecdot(swing[:, :, None], swing[:, None], dtype=np.int64)  # < 2**37
-    twice = _unit(np.stack([spread[:, 0, 0] - spread[:, 1, 1], 2 * spread[:, 0, 1]], axis=1))
-    line = isqrt((UNIT + twice[:, :1] * np.array([1, -1], np.int32)) << 13)  # half that angle
-    line[twice[:, 1] < 0, 1] *= -1
+    twice = _unit(np.array([spread[:, 0, 0] - spread[:, 1, 1], 2 * spread[:, 0, 1]]).T)
+    line = isqrt((UNIT + twice[:, :1] * _SIGNS) << 13)  # half that angle
+    np.negative(line[:, 1], out=line[:, 1], where=twice[:, 1] < 0)
     along = turned(swing, line[:, None])[:, 0]
-    line[np.vecdot(along * along, along, dtype=np.int64) < 0] *= -1  # ±2**52
-    return np.stack([line, line[:, ::-1] * np.array([-1, 1], np.int32)], axis=1)
+    skew = np.vecdot(along * along, along, dtype=np.int64)  # ±2**52
+    line = np.where(skew[:, None] < 0, -line, line)
+    return np.array([line, (line * _SIGNS)[:, ::-1]]).swapaxes(0, 1)
 
 
 def turned(vectors: Ints, rows: Ints) -> Ints:
@@ -57,12 +59,12 @@ def centred(signals: Ints) -> Ints:
 
 def _unit(vectors: Ints) -> Ints:
     """Rows of int64 within ±2**46, scaled to unit length. Zero stays zero."""
-    excess_bits = (log2(np.abs(vectors).max(axis=1, keepdims=True) + 1) >> 8) - 14
-    vectors = vectors >> np.maximum(excess_bits, 0)  # ±2**15
+    _, bits = np.frexp(np.abs(vectors).max(axis=1, keepdims=True) + 1)
+    vectors = vectors >> np.maximum(bits - 15, 0)  # ±2**15
     length = isqrt(np.vecdot(vectors, vectors))[:, None] + 1
     unit: Ints = ((vectors << 14) // length).astype(np.int32)
     return unit
 
 
 def _cross(one: Ints, other: Ints) -> Ints:
-    return one[:, _NEXT] * other[:, _PREVIOUS] - one[:, _PREVIOUS] * other[:, _NEXT]
+    return (one * other.take(_NEXT, axis=1) - one.take(_NEXT, axis=1) * other).take(_NEXT, axis=1)

@@ -8,7 +8,7 @@ import numpy as np
 
 from actiserv._arrays import Bools, Floats, Ints
 from actiserv._model.binary import Reader, Writer, damaged
-from actiserv._model.fixed import dot
+from actiserv._model.fixed import clamp, dot
 
 MOST_DIMENSIONS = 128
 LARGEST_TERM = 4095  # of a dimension and of a weight: 128 of their products fit int32
@@ -36,7 +36,7 @@ class Module:
     def project(self, standard: Ints) -> Ints:
         """Standardised features (n, features), ±127, as dimensions in [0, 4095]."""
         sums = dot(standard.take(self.columns, axis=1), self._projection)  # ±2**23
-        return ((sums + self.offsets) >> 8).clip(0, LARGEST_TERM)
+        return clamp((sums + self.offsets) >> 8, 0, LARGEST_TERM)
 
     def weights(self, mask: Bools | None) -> Floats:
         """The rules as (dimensions, answers). A cleared bit drops its term."""

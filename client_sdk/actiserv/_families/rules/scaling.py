@@ -5,6 +5,7 @@ from typing import Self
 
 from actiserv._arrays import Ints
 from actiserv._model.binary import Reader, Writer
+from actiserv._model.fixed import clamp
 
 STEPS_PER_DEVIATION = 32
 GAIN_BITS = 12
@@ -19,7 +20,7 @@ class Scaling:
         """Scale the first features, as many as are given."""
         count = features.shape[1]
         products = (features - self.means[:count]) * self.gains[:count]  # ±2**31
-        return (products >> GAIN_BITS).clip(-127, 127)
+        return clamp(products >> GAIN_BITS, -127, 127)
 
     def write(self, out: Writer) -> None:
         out.put("i2", self.means)

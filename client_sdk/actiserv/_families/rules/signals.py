@@ -15,7 +15,7 @@ import numpy as np
 
 from actiserv._arrays import Counts, Ints
 from actiserv._families.rules.frame import centred, frame_of, heading_of, turned, up_of
-from actiserv._model.fixed import isqrt
+from actiserv._model.fixed import clamp, isqrt
 from actiserv._signal.grid import WINDOW, Profile
 
 _LIMIT = 16383  # 6.5 g and 917 degrees a second: the length of any vector then fits int16
@@ -41,7 +41,7 @@ def signals_of(windows: Counts, sensors: Profile, *, gait: bool) -> tuple[Ints, 
     layout = layout_of(sensors)
     signals = np.empty((len(windows), layout.gait if gait else layout.basic, WINDOW), np.int32)
     axes = signals[:, layout.free : layout.basic]
-    axes[:] = windows.clip(-_LIMIT, _LIMIT).transpose(0, 2, 1)
+    axes[:] = clamp(windows, -_LIMIT, _LIMIT).transpose(0, 2, 1)
     vectors = axes.reshape(len(windows), -1, 3, WINDOW)
     squares = _squares(vectors[:, 0])
     up = up_of(vectors[:, 0], squares, gravity=sensors != "linear")
@@ -62,16 +62,15 @@ def _fill_gait(signals: Ints, upright: Ints) -> None:
     signals[:, :-2] = swing.reshape(len(signals), -1, WINDOW)
     vertical = upright[:, 0, 2]
     signals[:, -2] = _steadied(vertical, swing) if swing.shape[1] == 2 else vertical
-    signals[:, -1] = (_integral(signals[:, -2]) >> 3).clip(-_LONGEST, _LONGEST)
+    signals[:, -1] = clamp(_integral(signals[:, -2]) >> 3, -_LONGEST, _LONGEST)
 
 
 def _steadied(vertical: Ints, swing: Ints) -> Ints:
     """Acceleration along the true vertical, about which a thigh or a wrist tilts as it swings."""
-    tilt = (_integral(swing[:, 1]) * 41 >> 9).clip(-_RADIAN, _RADIAN)  # Q12 radians
+    tilt = clamp(_integral(swing[:, 1]) * 41 >> 9, -_RADIAN, _RADIAN)  # Q12 radians
     cosine = _RADIAN - (_squares(tilt) >> 13)
     sums = vertical * cosine + swing[:, 0, 1] * tilt[:, 0] - swing[:, 0, 0] * tilt[:, 1]  # ±2**28
-    steady: Ints = (sums >> 12).clip(-_LONGEST, _LONGEST)
-    return steady
+    return clamp(sums >> 12, -_LONGEST, _LONGEST)
 
 
 def _integral(signals: Ints) -> Ints:
