@@ -5,31 +5,24 @@ from collections.abc import Iterator
 from typing import TextIO
 
 import numpy as np
-from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from actiserv._palette import activity_colours
 from actiserv_cli.day import words
 from actiserv_cli.day.day import Day
 from actiserv_cli.day.hours import Date, total_by_date
 from actiserv_cli.day.strips import COLUMNS, Strip, draw_strip
+from actiserv_cli.pages import template_named
 
 _LONGEST_SINGLE_STRIP_S = 26 * 3600
 
 
 def write_report(day: Day, stream: TextIO) -> None:
-    environment = Environment(
-        loader=PackageLoader("actiserv_cli.day"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
     dates = total_by_date(day)
     top_ms2 = 5 * math.ceil(1.1 * np.quantile(day.trace.high_ms2, 0.999) / 5 + 0.01)
     activities = day.timeline.model.activities
     colours = activity_colours(activities)
     stream.writelines(
-        environment.get_template("report.html").generate(
+        template_named("day/templates/report.html").generate(
             day=day,
             words=words,
             activities=activities,

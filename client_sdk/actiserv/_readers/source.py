@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 
@@ -17,6 +18,7 @@ from actiserv._readers.findings import Findings
 from actiserv._readers.options import Options
 from actiserv._readers.plan import Plan, make_plan
 from actiserv._readers.streams import Stream
+from actiserv._readers.timing.blocks import Block
 from actiserv._readers.timing.timebase import find_anchor
 from actiserv._readers.timing.wall import WallClock, offsets_at_local_s
 from actiserv._signal.grid import Profile
@@ -29,12 +31,8 @@ class Source:
     def __init__(self, name: str, files: list[File], options: Options) -> None:
         self.name = name
         self.findings = Findings()
-        try:
+        with naming(name):
             self._plan: Plan = make_plan(name, files, options, self.findings)
-        except InputError as error:
-            if name in str(error):
-                raise
-            raise InputError(f"{name}: {error}", code=error.code) from error
         self._zone = options.zone
         self._stream = Stream(self._plan.feeds, options.zone, self.findings)
         self._first_s = 0.0
@@ -62,7 +60,7 @@ class Source:
     def chunks(self) -> Iterator[Recording]:
         """Times count from the first sample, to the microsecond."""
         first_s = None
-        for block in self._stream:
+        for block in self._blocks():
             time_s = (
                 block.time_s + self._paused_s(block.time_s) if self._plan.starts_s else block.time_s
             )
@@ -86,8 +84,7 @@ class Source:
                     code="too_large",
                 )
         time_s = np.concatenate([chunk.time_s for chunk in chunks])
-        samples = np.empty((len(time_s), chunks[0].samples.shape[1]))
-        np.concatenate([chunk.samples for chunk in chunks], out=samples)
+        samples = np.concatenate([chunk.samples.T for chunk in chunks], axis=1).T
         return Recording(time_s, samples, self.gravity)
 
     def wall_clock(self) -> WallClock:
@@ -118,12 +115,27 @@ class Source:
         start_s -= offsets_at_local_s(start_s, own_zone or zone)[0]
         return WallClock(start_s, zone, has_date=True, has_time=True, has_offset=True)
 
+    def _blocks(self) -> Iterator[Block]:
+        with naming(self.name):
+            yield from self._stream
+
     def _paused_s(self, time_s: Floats) -> Floats:
         """phyphox stops its clock during a pause; only its log of events shows for how long."""
         experiment_s, system_s = np.transpose(self._plan.starts_s)
         paused_s = np.maximum.accumulate(system_s - experiment_s) - (system_s[0] - experiment_s[0])
         found: Floats = paused_s[np.searchsorted(experiment_s[1:], time_s)]
         return found
+
+
+@contextmanager
+def naming(name: str) -> Iterator[None]:
+    """A refusal of a member or a sheet also names what the user gave."""
+    try:
+        yield
+    except InputError as error:
+        if name in str(error):
+            raise
+        raise InputError(f"{name}: {error}", code=error.code) from error
 
 
 def open_path(
@@ -135,8 +147,10 @@ def open_path(
     require_file_or_folder(path)
     if path.is_dir():
         name = path.resolve().name
-        return Source(name, unpack_members(list_folder(path), name), options or Options())
+        with naming(name):
+            return Source(name, unpack_members(list_folder(path), name), options or Options())
     file = File.on_disk(path, name or path.name)
-    files = unpack(file, location=path)
+    with naming(file.name):
+        files = unpack(file, location=path)
     beside = companions(path) if files == [file] and not name else []
     return Source(file.name, files + beside, options or Options())

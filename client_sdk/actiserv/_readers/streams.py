@@ -50,7 +50,7 @@ class Stream:
             parts = [block.values]
             for feed, follower in zip(self.feeds[1:], followers, strict=True):
                 values = follower.at(block.time_s)
-                lacking = np.isnan(values[0]).sum()
+                lacking = np.count_nonzero(np.isnan(values[0]))
                 self._findings.count(
                     f"Rows left out for want of {feed.quantity} near their time", lacking
                 )
@@ -58,7 +58,7 @@ class Stream:
                     parts[0] = parts[0] + values
                 else:
                     parts.append(values)
-            joined = Block(block.time_s, np.concatenate(parts))
+            joined = Block(block.time_s, np.concatenate(parts) if others else parts[0])
             if joined := joined.where(~np.isnan(joined.values[0] + joined.values[-1])):
                 yield joined
 
@@ -93,14 +93,16 @@ class Stream:
     def _scaled(self, blocks: Iterator[Block], feed: Feed, axes: slice) -> Iterator[Block]:
         for block in blocks:
             values = block.values[axes]
-            sound = (np.abs(values) <= feed.largest / abs(feed.scale)).all(axis=0)
+            largest = feed.largest / abs(feed.scale)
+            sound = ((values <= largest) & (values >= -largest)).all(axis=0)
             if feed.zeros_are_missing:
-                sound &= values.any(axis=0)
+                sound &= (values != 0).any(axis=0)
+            kept = Block(block.time_s, values).where(sound)
             self._findings.count(
-                f"Rows whose {feed.quantity} is missing or impossible, and left out", (~sound).sum()
+                f"Rows whose {feed.quantity} is missing or impossible, and left out",
+                len(block) - len(kept),
             )
-            block = Block(block.time_s, values).where(sound)
-            yield Block(block.time_s, block.values * feed.scale)
+            yield kept if feed.scale == 1 else Block(kept.time_s, kept.values * feed.scale)
 
 
 def _rows(feeds: list[Feed]) -> Iterator[Block]:
@@ -125,10 +127,10 @@ def _rows_as_written(feeds: list[Feed]) -> Iterator[Block]:
     for columns in table.blocks([*axes, *clock.numbers], clock.texts):
         values: Floats = np.stack([columns[column] for column in axes])
         block = Block(clock.seconds(columns, rows), values)
-        filled = ~np.isnan(values).all(axis=0)
-        if clock.numbers or clock.texts:
-            block = block.where(filled | ~np.isnan(block.time_s))
-        else:  # An empty row is no sample, and takes no time.
+        if (timeless := np.isnan(block.time_s)).any():
+            block = block.where(~(timeless & np.isnan(values).all(axis=0)))
+        elif not (clock.numbers or clock.texts):  # An empty row is no sample, and takes no time.
+            filled = ~np.isnan(values).all(axis=0)
             block = Block(block.time_s[: filled.sum()], block.where(filled).values)
         rows += len(block)
         yield block

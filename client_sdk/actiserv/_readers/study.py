@@ -18,7 +18,7 @@ from actiserv._readers.containers.folders import (
 )
 from actiserv._readers.extra import require_extra
 from actiserv._readers.findings import ReadWarning
-from actiserv._readers.source import Source
+from actiserv._readers.source import Source, naming
 from actiserv._readers.studies.catalogue import Catalogue, Entry, Item
 from actiserv._readers.studies.folders import read_activity_folders, read_edge_impulse
 from actiserv._readers.studies.labels import read_labels
@@ -111,13 +111,11 @@ def _items(catalogue: Catalogue, warn: Callable[[str], None]) -> list[Item]:
 def _load(item: Item, most_samples: float) -> tuple[Recording, list[str]]:
     name = item.entry.file
     try:
-        source = Source(name, item.files(), item.options)
+        with naming(name):
+            source = Source(name, item.files(), item.options)
         recording = source.read(most_samples=most_samples)
     except InputError as error:
-        message = _for_studies(str(error))
-        raise InputError(
-            message if name in message else f"{name}: {message}", code=error.code
-        ) from error
+        raise InputError(_for_studies(str(error)), code=error.code) from error
     end_s = float(recording.time_s[-1])
     late = [
         f"A label starts at {span.start_s:g} s, after the recording ends at {end_s:g} s. Count "

@@ -55,6 +55,8 @@ class File:
     def blocks(self, *, first_bytes: int = HEAD_BYTES) -> Iterator[bytes]:
         try:
             with self.open() as stored:
+                # A refusal's traceback can keep this generator until the collector finds it.
+                weakref.finalize(self, stored.close)
                 packed = stored.read(2) == b"\x1f\x8b"
                 stored.seek(0)
                 stream = gzip.GzipFile(fileobj=stored) if packed else stored

@@ -1,20 +1,21 @@
 """The files of a folder or a zip. Nothing is extracted, and no path leads outside."""
 
-import io
 import os
 import re
+import weakref
 import zipfile
 from collections.abc import Iterator
+from contextlib import ExitStack
 from functools import partial
 from itertools import islice
 from pathlib import Path, PurePosixPath
+from tempfile import SpooledTemporaryFile
 from typing import IO
 
 from actiserv._errors import InputError
-from actiserv._readers.containers.files import DAMAGE, File, Scratch, damaged
+from actiserv._readers.containers.files import DAMAGE, File, damaged
 from actiserv._readers.limits import LARGEST_WHOLE_BYTES, MOST_MEMBERS
 
-_ZIP_ENTRY = b"PK\x01\x02"
 _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 _LONGEST_INDEX_BYTES = 300 * MOST_MEMBERS
 
@@ -68,14 +69,23 @@ def list_zip(file: File, *, location: Path | None = None) -> list[File]:
 
 
 def _open_zip(file: File, location: Path | None) -> zipfile.ZipFile:
-    try:
-        if location:
-            _require_short_index(location, file.name)
-        archive = zipfile.ZipFile(location) if location else _open_inner_zip(file)
-    except InputError:
-        raise
-    except DAMAGE as error:
-        raise damaged(file.name, error) from error
+    with ExitStack() as on_failure:
+        try:
+            # A zip inside another file is copied out, so that it can seek.
+            stream = on_failure.enter_context(
+                location.open("rb") if location else SpooledTemporaryFile(LARGEST_WHOLE_BYTES // 2)
+            )
+            for block in () if location else file.blocks():
+                stream.write(block)
+            # zipfile builds its whole index before it can be asked how long that is.
+            if _index_bytes(stream) > _LONGEST_INDEX_BYTES:
+                _require_few(MOST_MEMBERS + 1, file.name)
+            archive = zipfile.ZipFile(stream)
+        except InputError:
+            raise
+        except DAMAGE as error:
+            raise damaged(file.name, error) from error
+        weakref.finalize(archive, on_failure.pop_all().close)
     _require_few(len(archive.infolist()), file.name)
     file.require_modest_expansion(sum(member.file_size for member in archive.infolist()))
     # For the other methods, zipfile unpacks all that it has read, whatever size was declared.
@@ -87,41 +97,16 @@ def _open_zip(file: File, location: Path | None) -> zipfile.ZipFile:
     return archive
 
 
-class _SpooledZip(zipfile.ZipFile):
-    """A zip too large for memory, copied out of its container so that it can seek."""
-
-    def __init__(self, file: File) -> None:
-        self.fp = None
-        self._scratch = Scratch()
-        with (self._scratch.folder / "zip").open("wb") as copy:
-            copy.writelines(file.blocks())
-        _require_short_index(self._scratch.folder / "zip", file.name)
-        super().__init__(self._scratch.folder / "zip")
-
-
-def _open_inner_zip(file: File) -> zipfile.ZipFile:
-    if file.size_bytes > LARGEST_WHOLE_BYTES // 2:
-        return _SpooledZip(file)
-    content = file.whole()
-    _require_few(content.count(_ZIP_ENTRY), file.name)
-    return zipfile.ZipFile(io.BytesIO(content))
-
-
-def _require_short_index(location: Path, name: str) -> None:
-    """zipfile builds its whole index before it can be asked how long that is."""
-    if min(location.stat().st_size, _index_bytes(location)) > _LONGEST_INDEX_BYTES:
-        _require_few(MOST_MEMBERS + 1, name)
-
-
-def _index_bytes(location: Path) -> int:
+def _index_bytes(stream: IO[bytes]) -> int:
     """The size of the central directory, from the records that end a zip."""
-    with location.open("rb") as stream:
-        stream.seek(max(0, location.stat().st_size - 66_000))
-        tail = stream.read()
-    if (end := tail.rfind(b"PK\x06\x06")) >= 0:
-        return int.from_bytes(tail[end + 40 : end + 48], "little")
-    end = tail.rfind(b"PK\x05\x06")
-    return int.from_bytes(tail[end + 12 : end + 16], "little") if end >= 0 else 0
+    size_bytes = stream.seek(0, os.SEEK_END)
+    stream.seek(max(0, size_bytes - 66_000))
+    tail = stream.read()
+    if (end := tail.rfind(b"PK\x05\x06")) < 0:
+        return 0
+    is_zip64 = tail[end - 20 : end - 16] == b"PK\x06\x07"
+    declared = tail[end - 36 : end - 28] if is_zip64 else tail[end + 12 : end + 16]
+    return min(size_bytes, int.from_bytes(declared, "little"))
 
 
 def _walk(folder: Path) -> Iterator[Path]:

@@ -48,7 +48,8 @@ class Channel:
         """What names and the app's habits say, whatever the values."""
         if self.kind in ("total", "gravity", "linear"):
             return self.kind != "linear"
-        return self.app.gravity if self.kind == "acceleration" else None
+        by_position = not self.triple.table.layout.has_header
+        return self.app.gravity if self.kind == "acceleration" or by_position else None
 
     @property
     def device(self) -> str:
@@ -156,6 +157,7 @@ def _settled_kind(triple: Triple, triples: list[Triple]) -> Kind:
         pull = measure_pull(triple.head, rate_hz=50)
         if (
             pull.unit() in ("m/s2", "g")
+            and triple.head.shape[1] > 10
             and not is_constant_g(triple.head)
             and pull.least > 0.8 * pull.steady
         ):

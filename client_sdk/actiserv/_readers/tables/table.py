@@ -107,7 +107,7 @@ def _parse_strictly(
         text = (
             re.sub(rb"(?m)^ +| +(?= |\r|$)", b"", text) if b"  " in text or b"\n " in text else text
         )
-    if b'"' in text and text.count(b'"') % 2:
+    if (quoted := b'"' in text) and text.count(b'"') % 2:
         raise pa.ArrowInvalid("An open quote would swallow the rows after it.")
     types = {str(column): pa.float64() for column in numbers}
     types |= {str(column): pa.binary() for column in texts}
@@ -115,16 +115,31 @@ def _parse_strictly(
         pa.BufferReader(text),
         csv.ReadOptions(
             column_names=[str(column) for column in range(len(layout.names))],
-            use_threads=False,
-            block_size=len(text) + 1,
+            use_threads=len(text) > 2 * HEAD_BYTES,
+            block_size=len(text) + 1 if quoted else HEAD_BYTES // 2,
         ),
         csv.ParseOptions(delimiter=layout.delimiter),
         csv.ConvertOptions(
             column_types=types, include_columns=list(types), decimal_point=layout.decimal
         ),
     )
-    columns = {column: table[str(column)].to_numpy() for column in numbers}
+    columns = {column: _floats(table[str(column)].chunks) for column in numbers}
     return columns | {column: table[str(column)].combine_chunks() for column in texts}
+
+
+def _floats(chunks: list[Any]) -> Floats:
+    """Arrow's own `to_numpy` imports pandas, if it is installed, which takes a second."""
+    parts = [np.empty(0)]
+    for chunk in filter(len, chunks):
+        filled, content = chunk.buffers()
+        values = np.frombuffer(content, count=len(chunk))
+        if chunk.null_count:
+            bits = np.unpackbits(
+                np.frombuffer(filled, np.uint8), count=len(chunk), bitorder="little"
+            )
+            values = np.where(bits, values, np.nan)
+        parts.append(values)
+    return np.concatenate(parts)
 
 
 def _parse_leniently(

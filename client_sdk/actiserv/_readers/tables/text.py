@@ -64,13 +64,14 @@ def line_blocks(file: File) -> Iterator[bytes]:
     blocks = map(str.encode, decoded_blocks(file)) if marked_encoding(file) else file.blocks()
     rest = b""
     for block in blocks:
-        text = rest + _plain(block)
+        end = _after_last_line(block, 0, len(block))
+        text = _plain(rest + memoryview(block)[: end or None])
         _require_short_lines(text, file.name)
-        end = _after_last_line(text, 0, len(text))
-        rest = text[end:]
+        rest = block[end:] if end else text
         if end:
-            yield text[:end]
-    if rest:
+            yield text
+    if rest := _plain(rest):
+        _require_short_lines(rest, file.name)
         yield rest + b"\n"
 
 

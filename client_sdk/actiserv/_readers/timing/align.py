@@ -21,6 +21,15 @@ class Follower:
 
     def at(self, time_s: Floats) -> Floats:
         """Values (3, n) for rising times; NaN where the sensor has no reading near."""
+        if (
+            self._held
+            and self._held.time_s[-1] < time_s[0]
+            and (block := next(self._blocks, None)) is not None
+        ):
+            if np.array_equal(block.time_s, time_s):
+                self._held = block
+                return block.values
+            self._held = block.after(self._held[-1:])
         self._read_through(time_s[0], time_s[-1])
         held = self._held
         if not held:

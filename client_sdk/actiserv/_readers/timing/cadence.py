@@ -49,7 +49,7 @@ def drop_repeats(blocks: Iterable[Block], cadence: Cadence, findings: Findings) 
         if not block:
             yield block
             continue
-        twins = np.diff(block.time_s, prepend=last.time_s) == 0
+        twins = np.r_[block.time_s[:1] == last.time_s, block.time_s[1:] == block.time_s[:-1]]
         if cadence.repeats:
             new = _differs(block.values, last.values)
             since_s = np.maximum.accumulate(np.where(new, block.time_s, changed_s))
@@ -70,14 +70,15 @@ def spread_bunches(blocks: Iterable[Block], cadence: Cadence) -> Iterator[Block]
     """Give the rows of a bunch even steps, up to the next bunch."""
     held, last_s = None, -math.inf
     for block in blocks:
-        block = block.after(held)
-        starts = np.flatnonzero(_starts_bunch(block.time_s, cadence))
-        stop = (
-            starts[-1] if len(starts) and len(block) - starts[-1] < _MOST_IN_A_BUNCH else len(block)
-        )
-        held = block[stop:]
-        yield _spread(block[:stop], last_s, held.time_s[0] if held else math.inf, cadence)
-        last_s = block.time_s[stop - 1] if stop else last_s
+        if held and block and block.time_s[0] - held.time_s[-1] > cadence.bunch_s:
+            whole, held = held, block
+        else:
+            block = block.after(held)
+            start = np.flatnonzero(_starts_bunch(block.time_s, cadence)).max(initial=0)
+            stop = start if len(block) - start < _MOST_IN_A_BUNCH else len(block)
+            whole, held = block[:stop], block[stop:]
+        yield _spread(whole, last_s, held.time_s[0] if held else math.inf, cadence)
+        last_s = whole.time_s[-1] if whole else last_s
     if held:
         yield _spread(held, last_s, math.inf, cadence)
 
@@ -95,9 +96,9 @@ def _starts_bunch(time_s: Floats, cadence: Cadence) -> Bools:
 
 
 def _spread(block: Block, last_s: float, next_s: float, cadence: Cadence) -> Block:
-    starts = np.flatnonzero(_starts_bunch(block.time_s, cadence))
-    if len(starts) == len(block):
+    if (is_start := _starts_bunch(block.time_s, cadence)).all():
         return block
+    starts = np.flatnonzero(is_start)
     counts = np.diff(starts, append=len(block))
     start_s = block.time_s[starts]
     gaps = np.diff(start_s, prepend=last_s, append=next_s) > max(
@@ -107,7 +108,7 @@ def _spread(block: Block, last_s: float, next_s: float, cadence: Cadence) -> Blo
     usual_s = np.where(gaps[:-1] | gaps[1:], 1, 1.5) * (cadence.step_s or 1e-3)
     steps_s = np.minimum(room_s / counts, usual_s)
     # A recording begins part of the way through its first rounded second.
-    opening = gaps[:-1] & ~gaps[1:]
+    opening = gaps[:-1] & ~gaps[1:] & (counts > 1)
     start_s[opening] += (room_s - counts * steps_s)[opening]
     places = np.arange(len(block)) - starts.repeat(counts)
     return Block(start_s.repeat(counts) + places * steps_s.repeat(counts), block.values)

@@ -39,7 +39,9 @@ class NumberClock(Clock):
 
     def seconds(self, block: Columns, first_row: int = 0) -> Floats:
         values = block[self.numbers[0]]
-        time_s: Floats = np.where(np.abs(values) < 1e20, values, np.nan) * self.unit_s + self.zero_s
+        time_s: Floats = np.where(np.abs(values) < 1e20, values, np.nan)
+        time_s *= self.unit_s
+        time_s += self.zero_s
         return time_s
 
 

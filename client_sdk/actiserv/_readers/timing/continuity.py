@@ -16,7 +16,7 @@ from actiserv._signal.grid import LONGEST_GAP_S
 DISORDER_S = 5.0
 _RESTART_GAP_S = 2 * LONGEST_GAP_S
 _LONE_END_S = 6 * 3600
-_MOST_HELD_ROWS = 200_000
+_MOST_HELD_ROWS = 500_000
 _HOUR_S = 3600
 
 
@@ -29,17 +29,25 @@ def drop_strays(blocks: Iterable[Block], findings: Findings) -> Iterator[Block]:
         if not (block := block.where(readable).after(held)):
             continue
         steps_s = np.diff(block.time_s, prepend=before_s)
+        if np.abs(steps_s).max() <= DISORDER_S:
+            held, before_s = None, block.time_s[-1]
+            yield block
+            continue
         into_s, out_s = steps_s[:-1], steps_s[1:]
         stray = (np.abs(into_s) > DISORDER_S) & (np.abs(into_s + out_s) < LONGEST_GAP_S)
         stray &= np.abs(out_s) > DISORDER_S
         if math.isnan(before_s) and len(out_s):
-            stray[0] = not -DISORDER_S < out_s[0] < _LONE_END_S
+            stray[0] = not (-DISORDER_S < out_s[0] < _LONE_END_S or stray[1:2].any())
         findings.count("Rows left out for a stray time", stray.sum())
-        held, sound = block[-1:], block[:-1].where(~stray)
+        is_in_line = len(block) > 1 and abs(steps_s[-1]) <= DISORDER_S and not stray[-1]
+        held = None if is_in_line else block[-1:]
+        sound = block.where(np.r_[~stray, is_in_line])
         if sound:
             before_s = sound.time_s[-1]
             yield sound
-    if held and not abs(held.time_s[0] - before_s) > _LONE_END_S:
+    if held and abs(held.time_s[0] - before_s) > _LONE_END_S:
+        findings.count("Rows left out for a stray time", 1)
+    elif held:
         yield held
 
 
@@ -64,12 +72,14 @@ class Jumps:
             if math.isnan(last_s) and self.zone:
                 self._offset_s = offsets_at_local_s(block.time_s[0], self.zone)[0]
             steps_s = np.diff(block.time_s, prepend=last_s)
-            added_s = np.zeros(len(block))
-            added_s[0] = self._shift_s + self._restart_s
-            for row in np.flatnonzero(np.abs(steps_s) > DISORDER_S):
-                added_s[row] += self._jump(block.time_s[row] - steps_s[row], block.time_s[row])
+            time_s = block.time_s + (self._shift_s + self._restart_s)
+            if len(jumps := np.flatnonzero(np.abs(steps_s) > DISORDER_S)):
+                added_s = np.zeros(len(block))
+                for row in jumps:
+                    added_s[row] = self._jump(block.time_s[row] - steps_s[row], block.time_s[row])
+                time_s += added_s.cumsum()
             last_s = block.time_s[-1]
-            yield Block(block.time_s + added_s.cumsum(), block.values) if added_s.any() else block
+            yield Block(time_s, block.values)
 
     def _jump(self, before_s: float, after_s: float) -> float:
         """What to add from this row on."""
@@ -94,14 +104,8 @@ class Jumps:
             change_s = (first if goes_on else second) - self._offset_s
         else:
             change_s = math.copysign(_HOUR_S, after_s - before_s)
-            on_the_hour = after_s % _HOUR_S < LONGEST_GAP_S and after_s % 86_400 // _HOUR_S in (
-                0,
-                1,
-                2,
-                3,
-                4,
-                23,
-            )
+            at_night = (after_s + _HOUR_S) % 86_400 < 6 * _HOUR_S
+            on_the_hour = at_night and after_s % _HOUR_S < LONGEST_GAP_S
             if not (on_the_hour and abs(after_s - before_s - change_s) <= LONGEST_GAP_S):
                 return
             self.changes_s[after_s + self._shift_s + self._restart_s - change_s] = (
@@ -118,17 +122,20 @@ class Jumps:
 def put_in_order(blocks: Iterable[Block], findings: Findings) -> Iterator[Block]:
     held, given_s = None, -math.inf
     for block in blocks:
+        if held:
+            # What lies before all of the new block, and well before its end, is final.
+            until_s = min(block.time_s.min(), block.time_s[-1] - DISORDER_S)
+            settled = int(np.searchsorted(held.time_s, until_s, "right"))
+            if settled := max(settled, len(held) - _MOST_HELD_ROWS):
+                given_s = held.time_s[settled - 1]
+                yield held[:settled]
+                held = held[settled:]
         block = block.after(held)
-        if backward := (block.time_s[1:] < block.time_s[:-1]).sum():
+        if backward := np.count_nonzero(block.time_s[1:] < block.time_s[:-1]):
             findings.count("Steps back in time, mended by sorting", backward)
             block = block[np.argsort(block.time_s, kind="stable")]
         late = int(np.searchsorted(block.time_s, given_s))
         findings.count("Rows left out for coming too late", late)
-        settled = int(np.searchsorted(block.time_s, block.time_s[-1] - DISORDER_S))
-        settled = max(settled, late, len(block) - _MOST_HELD_ROWS)
-        held = block[settled:]
-        if settled > late:
-            given_s = block.time_s[settled - 1]
-            yield block[late:settled]
+        held = block[late:]
     if held:
         yield held

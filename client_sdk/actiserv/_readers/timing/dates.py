@@ -81,12 +81,14 @@ def day_s(text: str, order: DateOrder) -> float:
 
 def parse_column(cells: Any, order: DateOrder) -> tuple[Floats, Floats]:
     """Local seconds and UTC offsets of an Arrow array of bytes; NaN where a cell has none."""
-    local_s, offset_s = np.full((2, len(cells)), np.nan)
     if not len(cells):
-        return local_s, offset_s
+        return np.empty(0), np.empty(0)
     _, bounds, content = cells.buffers()
     starts = np.frombuffer(bounds, np.int32)[cells.offset :][: len(cells) + 1]
     letters, lengths = np.frombuffer(content or b"", np.uint8), np.diff(starts)
+    if 0 < lengths.min() == lengths.max() < 64:
+        return _parse_alike(letters[starts[0] : starts[-1]].reshape(len(cells), -1), order)
+    local_s, offset_s = np.full((2, len(cells)), np.nan)
     for length in np.flatnonzero(np.bincount(np.minimum(lengths, 64))[1:64]) + 1:
         rows = np.flatnonzero(lengths == length)
         texts = np.lib.stride_tricks.sliding_window_view(letters, int(length))[starts[rows]]
@@ -102,15 +104,16 @@ def _parse_alike(texts: Ints, order: DateOrder) -> tuple[Floats, Floats]:
 
     template = parse(len(texts) // 2) or parse(0)
     digits = template.digits if template else ()
-    seconds, regular, rest = np.zeros(len(texts)), np.ones(len(texts), bool), texts.copy()
+    seconds, regular = np.zeros(len(texts)), np.ones(len(texts), bool)
+    differs = texts[1:] != texts[:-1]
     for place, weight in digits:
         digit = texts[:, place] - np.uint8(ord("0"))
         seconds += digit * weight
         regular &= digit < 10
-        rest[:, place] = 0
-    minutes = rest.view(f"S{texts.shape[1]}").ravel()
-    same = (minutes[1:] == minutes[:-1]) & regular[1:] & regular[:-1]
-    bounds = [0, *(np.flatnonzero(~same) + 1).tolist(), len(texts)]
+        differs[:, place] = False
+    changes = ~(regular[1:] & regular[:-1])
+    changes[np.flatnonzero(differs) // texts.shape[1]] = True
+    bounds = [0, *(np.flatnonzero(changes) + 1).tolist(), len(texts)]
 
     local_s, offset_s = np.full((2, len(texts)), np.nan)
     for start, stop in pairwise(bounds):
