@@ -25,7 +25,12 @@ from actiserv_workers.learning.examples import Examples
 from actiserv_workers.learning.population import Candidate, fittest, plan_subsets, train_candidate
 from actiserv_workers.learning.settings import Settings
 from actiserv_workers.recipe import learning_settings, recipe_of, starter_under
-from actiserv_workers.sampling import IS_USABLE, choose_members, load_community
+from actiserv_workers.sampling import (
+    IS_USABLE,
+    choose_members,
+    load_community,
+    with_shared_activities,
+)
 from actiserv_workers.stored_sets import load_population
 from actiserv_workers.windows import cut_pending
 
@@ -100,7 +105,8 @@ class _Round:
     def _community(self) -> Examples:
         with self.claim.read() as session:
             budget = self.claim.settings.round_windows
-            return load_community(session, list(self.members), self.sensors, budget)
+            community = load_community(session, list(self.members), self.sensors, budget)
+            return with_shared_activities(session, community)
 
     @cached_property
     def _rng(self) -> np.random.Generator:

@@ -1,5 +1,6 @@
 """Loading windows for training, within a budget however large the database grows."""
 
+import math
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Collection, Sequence
@@ -26,6 +27,7 @@ IS_USABLE = StoredRecording.state.in_(USABLE)
 
 # The rest of a model's room is for a wearer's own activities.
 _MOST_SHARED_ACTIVITIES = MOST_ACTIVITIES * 3 // 4
+_ENOUGH_TO_SHARE = 3
 _PLENTY_S = 300
 _ROWS_AT_ONCE = 4000
 
@@ -56,6 +58,22 @@ def load_community(
     return load_examples(
         session, wearer_ids, IS_USABLE, sensors, most_windows, _MOST_SHARED_ACTIVITIES
     )
+
+
+def with_shared_activities(session: Session, community: Examples) -> Examples:
+    """Keep the activities of studies, and those that three wearers or a quarter have recorded.
+
+    One wearer's "stroll" would otherwise compete with "walking" in everyone's model.
+    """
+    imported = select(Wearer.id).where(Wearer.id.in_(community.wearers), Wearer.study.is_not(None))
+    vouching = set(session.scalars(imported))
+    enough = min(_ENOUGH_TO_SHARE, math.ceil(len(community.wearers) / 4))
+    shared = np.ones(len(community), bool)
+    for activity in community.activities:
+        rows = community.activity == activity
+        wearers = set(community.wearer[rows].tolist())
+        shared[rows] = len(wearers) >= enough or bool(wearers & vouching)
+    return community if shared.all() else community.take(shared)
 
 
 def load_examples(
