@@ -4,6 +4,7 @@ from sqlalchemy import delete, func, select
 from sqlalchemy.orm import Session
 
 from actiserv import InputError
+from actiserv._families.rules.classifier import MOST_MODULES
 from actiserv._model.header import MOST_ACTIVITIES
 from actiserv_server.activities.tables import Activity, Transition
 from actiserv_server.audit.service import record
@@ -12,6 +13,8 @@ from actiserv_server.storage.engine import insert_if_absent
 
 MOST_LISTED = 1000
 MOST_ADDED_BY_ONE = MOST_ACTIVITIES // 2
+# Training may add "still" and "moving", and each context needs a module.
+MOST_NAMED_CONTEXTS = MOST_MODULES - 2
 
 # The list is short, so reading it whole is quicker than asking for some names.
 _NAMES = select(Activity.__table__.c.name)
@@ -53,6 +56,12 @@ def set_contexts(session: Session, contexts: Mapping[str, str | None]) -> None:
     require_known(session, contexts)
     for name, context in sorted(contexts.items()):
         session.get_one(Activity, name).context = context
+    named = {activity.context for activity in all_activities(session)} - {None}
+    if len(named) > MOST_NAMED_CONTEXTS:
+        raise InputError(
+            f"That makes {len(named)} contexts; the limit is {MOST_NAMED_CONTEXTS}. Merge some.",
+            code="too_many_contexts",
+        )
     record(session, "set_contexts", contexts=dict(contexts))
     session.flush()
     request_round(session)

@@ -7,7 +7,7 @@ import json
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime
+from datetime import UTC, datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
@@ -30,6 +30,8 @@ _DATABASE = "actiserv.db"
 _MANIFEST = "manifest.json"
 # A recording can be tens of megabytes; other rows are small.
 _ROWS_AT_ONCE = {"recordings": 4, "module_sets": 50}
+# A changed header can also claim encryption or another compression, which is a RuntimeError.
+_DAMAGE = (BadZipFile, zlib_error, EOFError, KeyError, TypeError, ValueError, RuntimeError)
 
 
 def back_up(settings: Settings, out: Path) -> dict[str, int]:
@@ -99,15 +101,15 @@ def _unpack(backup: Path, folder: Path) -> datetime:
     try:
         with ZipFile(backup) as archive:
             manifest = json.loads(archive.read(_MANIFEST))
-            if manifest["format"] > FORMAT:
-                raise InputError(f"{backup} is from a newer ActiServ. Upgrade this one.")
-            archive.extract(_DATABASE, folder)
-            return datetime.fromisoformat(manifest["created_at"])
-    except (BadZipFile, zlib_error, EOFError, KeyError, TypeError, json.JSONDecodeError):
+            if manifest["format"] <= FORMAT:
+                archive.extract(_DATABASE, folder)
+                return datetime.fromisoformat(manifest["created_at"]).astimezone(UTC)
+    except _DAMAGE:
         raise InputError(
             f"{backup} is damaged, or is not a backup. Use a file from `actiserv backup`.",
             code="damaged_backup",
         ) from None
+    raise InputError(f"{backup} is from a newer ActiServ. Upgrade this one.", code="newer_schema")
 
 
 def _reflect(connection: Connection) -> MetaData:
