@@ -1,6 +1,7 @@
 import pytest
 
 from actiserv_server.storage.backup import back_up, restore
+from actiserv_workers.learning.families.rules import family
 from tests.rig.motion import COMMON
 from tests.rig.servers import Postgres, own
 from tests.rig.service import Device, new_database, serving, settings_for
@@ -10,6 +11,13 @@ from tests.rig.service import Device, new_database, serving, settings_for
 def postgres():
     with own(Postgres) as server:
         yield server
+
+
+@pytest.fixture
+def brief_training(monkeypatch):
+    """Generated motion is learnt in a fifth of the steps that real motion needs."""
+    monkeypatch.setattr(family, "_STEPS", (60, 60))
+    monkeypatch.setattr(family, "_MOST_VARIED", 120)
 
 
 @pytest.fixture

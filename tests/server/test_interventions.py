@@ -1,6 +1,10 @@
 """Each intervention causes the training that it should, and is logged."""
 
-from tests.rig.service import on_postgres, refusal
+import pytest
+
+from tests.rig.service import on_postgres, refusal, serving, settings_for
+
+pytestmark = pytest.mark.usefixtures("brief_training")
 
 
 def recording_of(service, wearer_id, name):
@@ -99,6 +103,33 @@ def test_contexts_and_forbidden_transitions_reach_personal_models(enrolled):
     assert (
         model.header.transitions[sitting, running] == 0 < model.header.transitions[running, sitting]
     )
+
+
+def test_more_contexts_than_a_set_can_hold_are_refused_before_any_training(empty):
+    names = [f"dance {number}" for number in range(7)]
+    for name in names:
+        empty.admin("POST", "/activities", {"name": name})
+    empty.admin("PATCH", "/contexts", {"contexts": {name: name for name in names[:6]}})
+    seventh = empty.admin.send("PATCH", "/contexts", {"contexts": {names[6]: names[6]}})
+    assert refusal(seventh) == (422, "too_many_contexts")
+    assert empty.rows("SELECT count(context) FROM activities") == [(6,)]
+
+
+def test_a_forbidden_transition_reaches_devices_that_still_run_the_starter(empty):
+    device = empty.join()
+    first = device.release()
+    empty.admin("PATCH", "/transitions", {"source": "sitting", "target": "running", "weight": 0})
+    empty.settle()
+    model = device.model()
+    assert device.release()["number"] == first["number"] + 1
+    assert model.header.transitions[*map(model.activities.index, ["sitting", "running"])] == 0
+
+
+def test_the_family_in_the_environment_is_applied_at_the_start(tmp_path):
+    for family in ("hf-svm", None):
+        with serving(settings_for(tmp_path, family=family)) as service:
+            assert service.admin("GET", "/training")["family"] == "hf-svm"
+            assert service.queued() == [("global", "")]
 
 
 def test_an_unknown_family_lists_the_known_ones(common):

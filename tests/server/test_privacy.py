@@ -14,6 +14,8 @@ from actiserv_workers import global_trainer, personal_trainer
 from tests.rig.motion import COMMON, motion
 from tests.rig.service import on_both, on_postgres, packed, refusal, serving, settings_for
 
+pytestmark = pytest.mark.usefixtures("brief_training")
+
 
 def everything_stored(service):
     with service.sessions() as session:

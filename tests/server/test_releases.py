@@ -10,6 +10,8 @@ from actiserv import Model
 from tests.rig.motion import COMMON
 from tests.rig.service import on_postgres, refusal
 
+pytestmark = pytest.mark.usefixtures("brief_training")
+
 
 def test_an_empty_service_gives_each_profile_its_starter(common):
     for sensors in ("accel+gyro", "accel", "linear"):

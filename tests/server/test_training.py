@@ -10,6 +10,8 @@ from actiserv_workers.sampling import fair_share, load_examples
 from tests.rig.motion import COMMON, motion
 from tests.rig.service import on_both, on_postgres, packed
 
+pytestmark = pytest.mark.usefixtures("brief_training")
+
 
 def last_round(service):
     return next(job for job in service.admin.items("/jobs") if job["kind"] == "global")["result"]
@@ -71,6 +73,19 @@ def test_a_new_activity_reaches_its_wearer_and_the_others_are_kept(trained):
     for activity in (*COMMON, "rowing"):
         results = Recognizer(device.model()).push(motion(activity, 10, seed=7), rate_hz=50)
         assert results[-1].activity == activity
+
+
+def test_an_activity_reaches_everyone_only_when_several_wearers_have_recorded_it(trained):
+    first, second = (trained.join(consent=True) for _ in range(2))
+    trained.import_wearer(4)
+    first.enrol(["walking", "rowing"])
+    trained.settle()
+    assert first.id in trained.base()["wearers"]
+    assert "rowing" in first.model().activities
+    assert "rowing" not in trained.base()["contexts"]
+    second.enrol(["rowing"])
+    trained.settle()
+    assert "rowing" in trained.base()["contexts"]
 
 
 def test_each_stage_is_committed_before_the_next_begins(trained, monkeypatch):

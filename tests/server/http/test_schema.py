@@ -21,6 +21,7 @@ CHECKS = [
     response_schema_conformance,
 ]
 EXAMPLES = int(os.environ.get("SCHEMA_EXAMPLES", "6"))
+JSON = "application/json"
 
 
 @on_postgres
@@ -62,3 +63,25 @@ def fuzz(http, operation, token, existing):
         case.validate_response(response, checks=CHECKS)
 
     answers_as_described()
+
+
+def test_every_json_request_has_an_example_that_the_service_accepts(enrolled):
+    service, device = enrolled
+    api = service.app.openapi()
+    existing = {"key": "example", "wearer_id": device.id, "recording_id": 1}
+    invite = service.admin("POST", "/invites")["invite"]
+    tried = 0
+    for path, methods in api["paths"].items():
+        for method, operation in methods.items():
+            if content := operation.get("requestBody", {}).get("content", {}).get(JSON):
+                body = example_of(content["schema"], api)
+                body = body | {"invite": invite} if "invite" in body else body
+                caller = service.admin if path.startswith("/v1/admin/") else service.join()
+                caller(method, path.format(**existing).removeprefix(caller.prefix), body)
+                tried += 1
+    assert tried > 15
+
+
+def example_of(schema, api):
+    name = schema.get("anyOf", [schema])[0]["$ref"].rpartition("/")[2]
+    return api["components"]["schemas"][name]["examples"][0]

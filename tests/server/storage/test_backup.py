@@ -55,11 +55,11 @@ def test_restoring_never_replaces_wearers(trained, community_backup):
     assert contents(trained) == before
 
 
-@pytest.mark.parametrize("damage", ["flipped", "cut", "other"])
+@pytest.mark.parametrize("damage", ["flipped", "cut", "encrypted", "other"])
 def test_a_damaged_backup_is_refused_before_anything_is_written(community_backup, tmp_path, damage):
     data = bytearray(community_backup.read_bytes())
-    data[len(data) // 2] ^= 1
-    damaged = {"flipped": data, "cut": data[:-99], "other": b"file,wearer"}[damage]
+    data[data.rindex(b"PK\1\2") + 8 if damage == "encrypted" else len(data) // 2] ^= 1
+    damaged = {"cut": data[:-99], "other": b"file,wearer"}.get(damage, data)
     (tmp_path / "backup.zip").write_bytes(damaged)
     with pytest.raises(InputError, match="is damaged"):
         restore(settings_for(tmp_path / "data"), tmp_path / "backup.zip")
