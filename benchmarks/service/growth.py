@@ -16,14 +16,15 @@ from rich.table import Table
 from actiserv._client.connection import Service
 from actiserv._readers.study import Study
 from actiserv_cli.console import err, out
-from actiserv_cli.demo.newcomers import Newcomer, first_fold, load_newcomer
 from actiserv_cli.importing import send_study
+from actiserv_cli.newcomers import Newcomer, first_fold, load_newcomer
 from actiserv_cli.studies import open_study
 from benchmarks.service.usage import cpu_s, peak_megabytes
 from benchmarks.simulated import simulated_study
 from tests.rig.processes import until
 from tests.rig.stack import ADMIN_TOKEN, Stack, running_stack
 
+_NEWCOMERS = 5
 _PATIENCE_S = 3600
 
 
@@ -103,7 +104,7 @@ class Community:
 def command(source: str, sizes: tuple[int, int], postgres: bool) -> None:
     """A newcomer's wait, also during a global round, and the workers' memory. Medians."""
     study = open_study(source)
-    newcomers = [load_newcomer(study, name) for name in first_fold(study)]
+    newcomers = [load_newcomer(study, name) for name in first_fold(study)[:_NEWCOMERS]]
     models = sorted(set(study.wearers) - set(first_fold(study)))
     with TemporaryDirectory() as folder, ExitStack() as running:
         communities = []
