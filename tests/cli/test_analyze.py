@@ -1,11 +1,14 @@
 import json
+import re
 import shutil
 
 import pytest
 from click.testing import CliRunner
 
-from actiserv import InputError
+from actiserv import InputError, Model
 from actiserv_cli.commands.analyze import command
+from actiserv_cli.group import actiserv
+from tests.needs import ROOT
 from tests.rig.motion import write_study
 
 
@@ -39,3 +42,13 @@ def test_one_activity_is_refused(tmp_path):
     (study / "labels.csv").write_text("file,wearer,activity\nw0-v1-walking.csv,w0,walking\n")
     with pytest.raises(InputError, match="two activities or more"):
         analyze(study)
+
+
+def test_the_commands_on_the_papers_page_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write_study(tmp_path / "STUDY", wearers=2, seconds=12)
+    block = re.search(r"```bash\n(.*?)```", (ROOT / "docs/papers.md").read_text("utf-8"), re.DOTALL)
+    for line in block[1].splitlines():
+        assert CliRunner().invoke(actiserv, line.split()[1:], catch_exceptions=False).exit_code == 0
+    assert Model.load("small/base.model").family == "hf-svm"
+    assert len(Model.load("fewer/base.model").classifier.inputs) == 10
