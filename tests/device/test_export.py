@@ -1,10 +1,12 @@
 """`actiserv export-c`, and its folder as a newcomer uses it."""
 
 import ast
+import os
 import re
 import subprocess
 import sys
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -19,6 +21,7 @@ from tests.rig.device.script import Script
 from tests.rig.device.targets import NO_FLOATS, STRICT, run
 from tests.rig.generated import generated, trained_on
 from tests.rig.motion import motion
+from tests.rig.pockets import real
 
 AWKWARD = (
     'say "hi" */ int broken; /*',
@@ -116,6 +119,31 @@ def test_the_readmes_commands_work_for_a_starter(tmp_path):
     assert [line.split("\t")[:2] for line in lines] == [
         [start, "still"] for start in ("0.00 s", "1.28 s", "2.56 s")
     ]
+
+
+def test_the_docs_commands_and_code_work(tmp_path):
+    needs.program("cc")
+    page = (needs.ROOT / "docs" / "device.md").read_text("utf-8")
+    [commands], [code] = (re.findall(rf"```{kind}\n(.*?)```", page, re.S) for kind in ("sh", "c"))
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    printed = run("sh", "-ec", commands, cwd=tmp_path, env=os.environ | {"PATH": path})
+    assert printed.count("\tstill\t") == 3
+
+    counts = to_counts(real("w01", "walking"))
+    code += f"""
+        #include <stdio.h>
+        static const int16_t counts[] = {{{", ".join(map(str, counts.flat))}}};
+        void count_a_walk(void) {{ puts("walk"); }}
+        int main(void) {{
+            if (!start()) return 1;
+            for (int at = 0; at < {counts.size}; at += 6) on_sample(counts + at);
+        }}
+    """
+    folder = tmp_path / "firmware"
+    run("cc", *STRICT, *folder.glob("*.c"), "-xc", "-", "-o", "mine", input=code, cwd=folder)
+    results = Recognizer(min_reliability=0.75).push(from_counts(counts), rate_hz=50)
+    walks = sum(result.activity == "walking" and not result.unknown for result in results)
+    assert run(folder / "mine").count("walk") == walks > 0
 
 
 def test_exporting_again_replaces_the_model_and_keeps_other_files(tmp_path, awkward):

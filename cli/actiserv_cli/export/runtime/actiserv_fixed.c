@@ -36,3 +36,10 @@ int32_t actiserv_root(uint64_t value) {
 int32_t actiserv_divide(int32_t value, int32_t divisor) {
     return (value < 0 ? value - divisor + 1 : value) / divisor;
 }
+
+/* A weighted sum. It stands apart from its caller so that a small chip has registers enough. */
+int32_t actiserv_weigh(const int8_t *weights, const int16_t *values, int count) {
+    int32_t sum = 0;
+    for (int at = 0; at != count; at++) sum += weights[at] * values[at];
+    return sum;
+}

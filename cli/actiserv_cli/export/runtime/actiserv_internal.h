@@ -63,6 +63,7 @@ int32_t actiserv_log2(uint64_t value);
 int32_t actiserv_exp2(int32_t bits);
 int32_t actiserv_root(uint64_t value);
 int32_t actiserv_divide(int32_t value, int32_t divisor);
+int32_t actiserv_weigh(const int8_t *weights, const int16_t *values, int count);
 
 /* actiserv_load.c */
 actiserv_status actiserv_read_model(actiserv_set *set, const uint8_t *bytes, size_t length);

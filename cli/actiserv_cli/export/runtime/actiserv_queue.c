@@ -22,11 +22,9 @@ static void scale(int16_t *inputs, const actiserv_state *state, const actiserv_m
 
 /* One dimension of the module's rectified projection. */
 static int32_t project(const actiserv_module *module, int dimension, const int16_t *inputs) {
-    const int8_t *weight = (const int8_t *)module->projection + dimension * module->inputs;
-    const int8_t *end = weight + module->inputs;
-    int32_t sum = i32_at(module->offsets, dimension); /* stays within +-2^25 */
-    do sum += *weight++ * *inputs++;
-    while (weight != end);
+    const int8_t *weights = (const int8_t *)module->projection + dimension * module->inputs;
+    int32_t sum = actiserv_weigh(weights, inputs, module->inputs); /* +-2^23 */
+    sum += i32_at(module->offsets, dimension);
     return clamp(sum >> 8, 0, LARGEST_TERM);
 }
 

@@ -1,0 +1,45 @@
+"""What the runtime takes of a microcontroller."""
+
+import tempfile
+
+from actiserv import Model
+from actiserv._readers.study import Study
+from actiserv._signal.grid import HOP_S, axes_of
+from actiserv._signal.windows import cut_windows
+from benchmarks.device.builds import build
+from benchmarks.papers.page import Table
+from tests.rig.device.reference import assert_same
+from tests.rig.device.script import Script, samples_of
+from tests.rig.device.targets import M0_PLUS, M4, SMALL
+
+_TARGETS = {"Cortex-M0+": M0_PLUS, "Cortex-M4": M4}
+_CLOCK_HZ = 64e6
+_COLUMNS = ["processor, sensors", "flash", "of it code", "state", "stack"]
+_COLUMNS += ["instructions, still", "moving", "of 64 MHz, moving"]
+
+
+def table(study: Study) -> Table:
+    samples = samples_of(cut_windows(study.load(study.entries[0])).counts)
+    rows = []
+    with tempfile.TemporaryDirectory() as scratch:
+        for name, target in _TARGETS.items():
+            for model in Model.starter("accel+gyro"), Model.starter("accel"):
+                built, counts = build(model, target, scratch), samples[:, : axes_of(model.sensors)]
+                answers = built.replay(Script().start(model).push(counts))
+                _, pushed = answers.given
+                assert_same(pushed, model, counts)
+                still, moving = (pushed.costs[pushed.used_gait == gait].mean() for gait in (0, 1))
+                sizes = [*_flash(built, model), answers.state_bytes, answers.stack_bytes]
+                figures = [f"{n:,.0f}" for n in (*sizes, round(still, -3), round(moving, -3))]
+                share = f"{moving / HOP_S / _CLOCK_HZ:.1%}"
+                rows.append([f"{name}, `{model.sensors}`", *figures, share])
+        model = Model.starter()
+        built = build(model, SMALL, scratch)
+        sizes = [*_flash(built, model), built.replay(Script()).state_bytes]
+        rows.append([f"x86-64, `{model.sensors}`", *(f"{n:,}" for n in sizes), *[None] * 4])
+    return Table("chips", _COLUMNS, rows)
+
+
+def _flash(built, model: Model) -> tuple[int, int]:
+    flash, _ = built.sections()
+    return flash, flash - len(model.to_bytes())

@@ -1,0 +1,63 @@
+"""The usual Python pipeline, and forests compiled by emlearn."""
+
+import ctypes
+import tempfile
+import time
+import warnings
+from pathlib import Path
+
+import emlearn
+import numpy as np
+import tsfel
+from sklearn.ensemble import RandomForestClassifier
+
+from actiserv._arrays import Floats, Ints
+from actiserv._signal.grid import RATE_HZ
+from tests.rig.device.targets import FAST, SMALL, run
+
+_DEFAULT_FEATURES = tsfel.get_features_by_domain()
+_LOOP = """
+#include "forest.h"
+void predict(const {kind} *features, int width, int count, int32_t *answers) {{
+    for (int row = 0; row < count; row++) {{
+        answers[row] = forest_predict(features + row * width, width);
+    }}
+}}
+"""
+
+
+def tsfel_features(samples: Floats) -> Floats:
+    """Of one window (128, axes)."""
+    with warnings.catch_warnings(action="ignore"):
+        table = tsfel.time_series_features_extractor(
+            _DEFAULT_FEATURES, samples, fs=RATE_HZ, verbose=0
+        )
+    return np.nan_to_num(table.to_numpy(np.float32)[0])
+
+
+def fit_forest(features: Floats, labels: Ints, *, trees: int) -> RandomForestClassifier:
+    return RandomForestClassifier(trees, random_state=0).fit(features, labels)
+
+
+class CompiledForest:
+    """emlearn's quickest form, in which each tree is nested `if` statements."""
+
+    def __init__(self, forest: RandomForestClassifier, kind: str, scratch: str) -> None:
+        folder = Path(tempfile.mkdtemp(dir=scratch))
+        converted = emlearn.convert(forest, method="inline", dtype=kind)
+        converted.save(name="forest", file=str(folder / "forest.h"), include_proba=False)
+        (folder / "loop.c").write_text(_LOOP.format(kind=kind))
+        gcc = ["gcc", "-w", "-I", emlearn.includedir, "loop.c"]
+        run(*gcc, *FAST.flags, "-shared", "-fPIC", "-o", "forest.so", cwd=folder)
+        run(*gcc, SMALL.flags[0], "-c", cwd=folder)
+        self.flash_bytes = int(run("size", "loop.o", cwd=folder).splitlines()[-1].split()[3])
+        self._predict = ctypes.CDLL(str(folder / "forest.so")).predict
+        self._dtype = {"float": np.float32, "int16_t": np.int16}[kind]
+
+    def __call__(self, features: Floats) -> tuple[Ints, float]:
+        """The answers for these rows, and the seconds that they took together."""
+        rows, answers = np.array(features, self._dtype), np.empty(len(features), np.int32)
+        arguments = rows.ctypes, rows.shape[1], len(rows), answers.ctypes
+        start = time.process_time()
+        self._predict(*arguments)
+        return answers, time.process_time() - start
