@@ -56,6 +56,8 @@ def test_the_bare_install_is_light_and_the_demo_extra_runs_the_demo(source, run,
 
     run(*install, f"actiserv[demo] @ {source}")
     run(python, "-c", OPEN_SHOULDER)
+    run(command, "export-c", "accel", "--out", "c")
+    run(program("cc"), *tmp_path.glob("c/**/*.c"), "-o", "example")
     study = write_study(tmp_path / "study", visits=2)
     stages = json.loads(run(command, "demo", study, "--exit", "--json").stdout)["stages"]
     assert stages[-1]["accuracy"] > 0.9

@@ -11,9 +11,7 @@ NO_FLOATS = "-mgeneral-regs-only"
 
 
 def run(*command, **options):
-    done = subprocess.run(
-        list(map(str, command)), capture_output=True, encoding="utf-8", timeout=600, **options
-    )
+    done = subprocess.run(list(map(str, command)), capture_output=True, encoding="utf-8", **options)
     if done.returncode or done.stderr:
         raise RuntimeError(f"{command[0]} exited with {done.returncode}:\n{done.stderr}")
     return done.stdout
@@ -51,7 +49,8 @@ class Build:
     def replay(self, script):
         with tempfile.TemporaryDirectory() as scratch:
             (Path(scratch) / "script").write_bytes(bytes(script))
-            run(*self._emulator(), self.folder / "replay", cwd=scratch, stdin=subprocess.DEVNULL)
+            command = [*self._emulator(), self.folder / "replay"]
+            run(*command, cwd=scratch, stdin=subprocess.DEVNULL, timeout=600)
             return script.parse((Path(scratch) / "answers").read_bytes())
 
     def sections(self):

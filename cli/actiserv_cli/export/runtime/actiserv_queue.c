@@ -58,8 +58,7 @@ static int best_of(const int32_t *scores, int count) {
     return best;
 }
 
-/* Give a module's activities their log shares of its context. Returns the log odds of "not mine".
- */
+/* Give a module's activities their log shares of its context; return the log odds against it. */
 static int32_t ask(actiserv_state *state, int index) {
     const actiserv_set *set = &state->set;
     const actiserv_module *module = &set->modules[index];

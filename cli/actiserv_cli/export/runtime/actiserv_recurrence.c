@@ -19,8 +19,7 @@ static group successors(const actiserv_set *set, int from) {
     return found;
 }
 
-/* The activities that may follow `last` and are nearest to `goal`; all of them if there is no way.
- */
+/* Of the activities that may follow `last`, those nearest to `goal`; all if none leads there. */
 static group steps_towards(const actiserv_set *set, int last, int goal) {
     group allowed = successors(set, last), near = only(goal);
     while (!(allowed & near)) {

@@ -66,7 +66,7 @@ class Queue:
         totals = [0] * len(self._order)
         for asked, doubt in doubts.items():
             totals[asked] -= doubt - self._complement_spread
-        return np.array(totals) // len(doubts)
+        return np.array([total // len(doubts) for total in totals])
 
 
 def opinion(scores: Ints) -> tuple[Ints, Ints]:
