@@ -14,7 +14,7 @@ def duration(seconds: float) -> str:
 
 
 def describe_gaps(survey: Survey) -> str:
-    return f"{survey.gap_count:,}, {duration(survey.gap_s)} in all" if survey.gap_count else "none"
+    return f"{survey.gap_count:,} ({duration(survey.gap_s)})" if survey.gap_count else "none"
 
 
 def describe_clipping(survey: Survey) -> str:

@@ -21,7 +21,7 @@ class Recurrence:
     def follow(self, scores: Ints) -> tuple[Ints, Ints]:
         """The activity, and the belief in it in Q15, for each row of `scores`."""
         transitions = self._header.transitions
-        likelihoods = exp2(_relative(scores))  # [1, 2**15]
+        likelihoods = exp2(relative_scores(scores))  # [1, 2**15]
         answers, beliefs = np.empty((2, len(scores)), np.int64)
         for row, joint in enumerate(likelihoods):
             if self._belief is None:
@@ -65,7 +65,7 @@ def reliability(header: Header, beliefs: Ints) -> Ints:
 def viterbi(header: Header, scores: Ints) -> Ints:
     """The likeliest allowed sequence of activities for one whole stretch."""
     costs = np.where(header.transitions, log2(np.maximum(header.transitions, 1)), _FORBIDDEN)
-    evidence = _relative(scores)
+    evidence = relative_scores(scores)
     came_from = np.zeros(scores.shape, np.uint8)
     best = evidence[0].astype(np.int64)
     for row in range(1, len(scores)):
@@ -78,6 +78,6 @@ def viterbi(header: Header, scores: Ints) -> Ints:
     return path
 
 
-def _relative(scores: Ints) -> Ints:
+def relative_scores(scores: Ints) -> Ints:
     relative: Ints = np.maximum(scores - scores.max(axis=1, keepdims=True), _WEAKEST)
     return relative

@@ -11,7 +11,7 @@ from actiserv._errors import InputError
 from actiserv._model.decisions import Decider, Decisions, joined, require_readable
 from actiserv._model.fixed import ONE
 from actiserv._model.model import Model
-from actiserv._model.recurrence import viterbi
+from actiserv._model.recurrence import relative_scores, viterbi
 from actiserv._signal.grid import HOP_S, WINDOW_S
 from actiserv._signal.recording import Recording, Span
 from actiserv._signal.windows import WindowCutter
@@ -58,7 +58,7 @@ def classify(model: Model, chunks: Iterable[Recording]) -> Timeline:
                 decide = Decider(model)
             starts_s.append(windows.start_s)
             firsts.append(windows.first)
-            parts.append(decide(windows.counts))
+            parts.append(_compact(decide(windows.counts)))
     if not parts:
         raise InputError(
             f"The recording is too short: one window needs {WINDOW_S} s without a gap. "
@@ -76,4 +76,15 @@ def classify(model: Model, chunks: Iterable[Recording]) -> Timeline:
         smoothed=np.concatenate([viterbi(model.header, scores) for scores in stretches]),
         reliability=decided.reliability / ONE,
         unknown=decided.unknown,
+    )
+
+
+def _compact(decided: Decisions) -> Decisions:
+    """A week has half a million windows."""
+    return decided._replace(
+        scores=relative_scores(decided.scores).astype(np.int16),
+        window=decided.window.astype(np.int16),
+        live=decided.live.astype(np.int16),
+        belief=decided.belief.astype(np.int32),
+        reliability=decided.reliability.astype(np.int32),
     )

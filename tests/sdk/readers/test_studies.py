@@ -49,7 +49,7 @@ def test_a_row_typed_another_way_means_the_same(row, labelled):
 @pytest.mark.parametrize(
     ("page", "names"),
     [
-        ("cp1251", ["ходьба", "бег", "сидит"]),
+        ("cp1251", ["ходьба", "лежит", "сидит"]),
         ("gbk", ["走路", "跑步", "坐着"]),
         ("cp932", ["歩く", "走る", "座る"]),
         ("euc_kr", ["걷기", "달리기", "앉기"]),

@@ -71,12 +71,13 @@ def list_zip(file: File, *, location: Path | None = None) -> list[File]:
 def _open_zip(file: File, location: Path | None) -> zipfile.ZipFile:
     with ExitStack() as on_failure:
         try:
-            # A zip inside another file is copied out, so that it can seek.
-            stream = on_failure.enter_context(
-                location.open("rb") if location else SpooledTemporaryFile(LARGEST_WHOLE_BYTES // 2)
-            )
-            for block in () if location else file.blocks():
-                stream.write(block)
+            stream: IO[bytes]
+            if location:
+                stream = on_failure.enter_context(location.open("rb"))
+            else:  # A zip inside another file is copied out, so that it can seek.
+                stream = on_failure.enter_context(SpooledTemporaryFile(LARGEST_WHOLE_BYTES // 2))
+                for block in file.blocks():
+                    stream.write(block)
             # zipfile builds its whole index before it can be asked how long that is.
             if _index_bytes(stream) > _LONGEST_INDEX_BYTES:
                 _require_few(MOST_MEMBERS + 1, file.name)
