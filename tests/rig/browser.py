@@ -1,5 +1,6 @@
 """Debian's Chromium, and the in-process service on a socket for it to reach."""
 
+import shutil
 import threading
 from contextlib import contextmanager
 from pathlib import Path
@@ -17,7 +18,7 @@ from tests.needs import program
 from tests.rig.processes import until
 from tests.rig.service import ADMIN_TOKEN, Service
 
-PATIENCE_MS = 25_000
+PATIENCE_MS = 60_000
 DESK = {"viewport": {"width": 1280, "height": 800}}
 PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "is_mobile": True}
 
@@ -25,9 +26,10 @@ PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "is_mobil
 @contextmanager
 def chromium():
     expect.set_options(timeout=PATIENCE_MS)
-    path = program("chromium")
+    # The same engine without the browser around it, which takes far less CPU.
+    path = shutil.which("chromium-headless-shell") or program("chromium")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
+        yield playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
 
 
 @contextmanager

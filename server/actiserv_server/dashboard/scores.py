@@ -51,6 +51,7 @@ def standings() -> Select[*tuple[Any, ...]]:
         SCORE.label("score"),
         LABELLED_S.label("labelled_s"),
         _problem().label("problem"),
+        _BASE_SCORE.label("base_score"),
     ).outerjoin(Release, _IN_FORCE)
 
 

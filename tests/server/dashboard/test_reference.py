@@ -1,7 +1,10 @@
+import json
 import re
+import shlex
 from html import unescape
 
 from tests.needs import ROOT
+from tests.rig.service import ADMIN_TOKEN
 
 
 def test_the_reference_has_every_route_and_no_dead_link(common):
@@ -12,6 +15,17 @@ def test_the_reference_has_every_route_and_no_dead_link(common):
     ids = re.findall(r' id="([^"]+)"', page)
     assert len(ids) == len(set(ids))
     assert set(re.findall(r'href="#([^"]+)"', page)) <= set(ids)
+
+
+def test_the_references_command_runs_as_shown(common):
+    page = unescape(common.http.get("/docs").text)
+    command = re.search(r'id="create_invite".*?<pre>(.*?)</pre>', page, re.DOTALL)[1]
+    _, _, method, url, _, header, _, body = shlex.split(command.replace("\\\n", ""))
+    token = header.removeprefix("Authorization: ").replace("$ACTISERV_ADMIN_TOKEN", ADMIN_TOKEN)
+    answer = common.http.request(
+        method, url, json=json.loads(body), headers={"Authorization": token}
+    )
+    assert answer.status_code == 201
 
 
 def test_every_route_that_the_manual_names_exists(common):

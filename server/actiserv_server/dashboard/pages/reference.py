@@ -1,7 +1,9 @@
 """The API's reference, rendered from its OpenAPI schema."""
 
 import json
+import shlex
 from collections import defaultdict
+from functools import partial
 from typing import Any
 
 from fastapi import APIRouter, Request, Response
@@ -29,8 +31,17 @@ def show_reference(request: Request) -> Response:
         groups=sorted(groups.items(), key=lambda group: group[0].startswith("admin")),
         schemas=api["components"]["schemas"],
         remarks=_remarks,
+        example_of=partial(_example_of, api["components"]["schemas"]),
         base_url=str(request.base_url).rstrip("/"),
     )
+
+
+def _example_of(schemas: Json, body: Json) -> str:
+    """As an argument for curl."""
+    schema = body.get("schema", {})
+    name = schema.get("anyOf", [schema])[0].get("$ref", "").rpartition("/")[2]
+    examples = schemas.get(name, schema).get("examples")
+    return shlex.quote(json.dumps(examples[0])) if examples else "@body.json"
 
 
 def _remarks(schema: Json) -> list[str]:

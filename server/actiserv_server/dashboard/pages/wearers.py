@@ -53,7 +53,8 @@ def show_wearers(choice: Choice, screen: Screen) -> Response:
 
 @router.get("/wearers.csv")
 def download_wearers(choice: Choice, session: Transaction) -> Response:
-    header = ["id", "name", "study", "consent", "stage", "check_score", "labelled_s", "problem"]
+    header = ["id", "name", "study", "consent"]
+    header += ["stage", "check_score", "labelled_s", "problem", "base_score"]
     rows = (
         [wearer.id, wearer.name, wearer.study, wearer.consent, *standing]
         for wearer, *standing in session.execute(choice.rows())

@@ -130,13 +130,38 @@ def test_an_iphone_is_asked_first_and_its_sign_is_turned(browser, service):
         join(page, service)
         page.evaluate("""() => {
             const answers = ["denied", "granted"];
-            DeviceMotionEvent.requestPermission = async () =>
-                navigator.userActivation.isActive ? answers.shift() : "denied";
+            // Safari grants each only in the tap's own turn, which has ended after the prompt.
+            const inTap = () => window.event?.type === "submit";
+            DeviceMotionEvent.requestPermission = () => {
+                const answer = inTap() ? answers.shift() : "denied";
+                return new Promise((resolve) => setTimeout(resolve, 0, answer));
+            };
+            const { request } = navigator.wakeLock;
+            window.woke = 0;
+            navigator.wakeLock.request = () => (inTap() ? (woke++, request()) : Promise.reject());
         }""")
         start(page, "walking", apple=True)
         expect(page.get_by_role("alert")).to_contain_text("Motion access was refused")
         record(page, "walking", apple=True)
+        assert page.evaluate("[woke, wakeLocks]") == [2, 0]
         assert_is_the_original(received(service)[0], "walking")
+
+
+def test_chromiums_own_sensor_events_arrive_in_the_services_axes_and_units(browser, service):
+    readings = {"accelerometer": (1, -2, 9.5), "gyroscope": (0.5, -1, 2)}
+    with tab(browser, service, **PHONE) as page:
+        join(page, service)
+        tools = page.context.new_cdp_session(page)
+        for sensor, xyz in (readings | {"linear-acceleration": (0, 0, 0)}).items():
+            tools.send("Emulation.setSensorOverrideEnabled", {"type": sensor, "enabled": True})
+            reading = {"xyz": dict(zip("xyz", xyz, strict=True))}
+            tools.send("Emulation.setSensorOverrideReadings", {"type": sensor, "reading": reading})
+        tap(page, "Live")
+        with page.expect_request("**/phone/recognitions") as asked:
+            tap(page, "Start")
+        latest = asked.value.post_data_json["signal"]["samples"][-1]
+        assert latest == pytest.approx(np.ravel(list(readings.values())), abs=0.01)
+        tap(page, "Stop")
 
 
 def test_a_phone_without_a_gyroscope_is_recognised_and_records(phone, service):

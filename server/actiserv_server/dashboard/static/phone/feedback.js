@@ -8,16 +8,18 @@ import { colourOf, refresh, standing } from "./standing.js";
 
 const MOST_STRETCHES = 8;
 const KEPT_S = 10;
+const LONGEST_SKIP_S = 10;
 
 const list = byId("stretches");
 let latest = null;
 
 /** Add a window's answer and samples to the latest stretch, or start another. */
 export function note(activity, model, samples) {
-  const goesOn = latest?.activity === activity && samples[0].t <= latest.samples.at(-1).t;
-  if (!goesOn) latest = begin(activity, samples[0].t);
-  const endS = samples.at(-1).t;
-  const earlier = latest.samples.filter(({ t }) => t < samples[0].t);
+  const [startS, endS] = [samples[0].t, samples.at(-1).t];
+  const skippedS = latest?.activity === activity ? startS - latest.samples.at(-1).t : Infinity;
+  if (skippedS > LONGEST_SKIP_S) latest = begin(activity, startS);
+  // A slow connection skips windows. The stretch goes on, but a correction must have no gap.
+  const earlier = skippedS > 0 ? [] : latest.samples.filter(({ t }) => t < startS);
   Object.assign(latest, { model, samples: between([...earlier, ...samples], endS - KEPT_S, endS) });
   latest.row.querySelector("p").textContent = `${latest.clock} · ${Math.round(endS - latest.startS)} s`;
 }

@@ -2,7 +2,7 @@
 
 import { call, Refused } from "./api.js";
 import * as feedback from "./feedback.js";
-import { askPermission, between, listen, signalOf } from "./motion.js";
+import { between, listen, signalOf } from "./motion.js";
 import { byId, on, say } from "./page.js";
 import * as pocket from "./pocket.js";
 import { colourOf, refresh } from "./standing.js";
@@ -51,8 +51,7 @@ async function recognise(samples) {
 }
 
 async function startWatching() {
-  await askPermission();
-  const awake = await pocket.stayAwake();
+  const awake = await pocket.prepareSensing();
   let samples = [];
   let askedS = -Infinity;
   let asking = false;

@@ -1,5 +1,6 @@
 // A hidden page gets no motion events. So in a pocket the screen stays on, and ignores touches.
 
+import { askPermission } from "./motion.js";
 import { byId } from "./page.js";
 
 const guard = byId("guard");
@@ -7,23 +8,28 @@ const slider = byId("slider");
 let onUnlock, audio;
 let passedMiddle = false;
 
-/** `held` says whether the browser agreed, and `release()` lets the screen sleep again. */
-export async function stayAwake() {
-  const request = () => navigator.wakeLock?.request("screen").catch(() => null);
-  let lock = await request();
-  let wanted = true;
+/**
+ * Ask for the sensors and keep the screen on. Call it straight from a tap: iOS grants either only
+ * then, so neither may wait for the other. `held` says whether the screen will stay on, and
+ * `release()` lets it sleep again.
+ */
+export async function prepareSensing() {
+  const request = async () => navigator.wakeLock?.request("screen").catch(() => null);
+  let lock = request();
   // Browsers drop the lock whenever the page is hidden.
-  const renew = async () => {
-    if (!document.hidden) lock = await request();
-    if (!wanted) lock?.release();
-  };
+  const renew = () => document.hidden || (lock = request());
   document.addEventListener("visibilitychange", renew);
   const release = () => {
-    wanted = false;
     document.removeEventListener("visibilitychange", renew);
-    lock?.release();
+    lock.then((granted) => granted?.release());
   };
-  return { held: Boolean(lock), release };
+  try {
+    await askPermission();
+  } catch (refusal) {
+    release();
+    throw refusal;
+  }
+  return { held: Boolean(await lock), release };
 }
 
 export function lock(action, whenUnlocked) {

@@ -1,6 +1,6 @@
 // One recording, from the countdown to the outbox. The samples' own clock times it.
 
-import { askPermission, between, listen, signalOf } from "./motion.js";
+import { between, listen, signalOf } from "./motion.js";
 import * as outbox from "./outbox.js";
 import * as pocket from "./pocket.js";
 
@@ -12,8 +12,7 @@ const SAVE_EVERY_S = 2;
 /** Resolves to the seconds that were kept. */
 export async function record(activity, lengthS, countdownS) {
   pocket.prepareSound();
-  await askPermission();
-  const awake = await pocket.stayAwake();
+  const awake = await pocket.prepareSensing();
   const hint = awake.held ? "Leave the screen on." : "Keep the screen from locking.";
   try {
     const take = () => capture({ activity, lengthS, countdownS, hint });
