@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from datetime import tzinfo
 
+import numpy as np
+
 from actiserv._errors import InputError
 from actiserv._readers.containers.files import File
 from actiserv._readers.containers.stacked import unstacked
@@ -62,13 +64,28 @@ def make_plan(name: str, files: list[File], options: Options, findings: Findings
     feeds = [Feed(leader, "acceleration", scale, HARDEST_MS2, zeros_are_missing)]
     if selection.gravity:
         feeds.append(Feed(selection.gravity, "gravity", scale, HARDEST_MS2, True))
-    if selection.rotation:
+    if selection.rotation and _is_in_counts(selection, options):
+        findings.warn(
+            f"{selection.rotation.triple} are left out: like the acceleration, they seem to be "
+            "raw counts, whose size nothing tells. If not, use --gyro-units."
+        )
+    elif selection.rotation:
         feeds.append(
             _rotation_feed(selection.rotation, feeds, selection.has_gravity, options, findings)
         )
     _tell_time(findings, feeds)
     runs = metadata.starts_s if app is PHYPHOX and leader.timebase.clock.base == "elapsed" else []
     return Plan(feeds, selection.has_gravity, metadata.zone, runs)
+
+
+def _is_in_counts(selection: Selection, options: Options) -> bool:
+    rotation = selection.rotation
+    return (
+        rotation is not None
+        and selection.calibration.unit.value[0].isdigit()
+        and not (options.gyro_units or rotation.triple.unit)
+        and not np.any(np.nan_to_num(rotation.triple.head) % 1)
+    )
 
 
 def _rotation_feed(

@@ -122,6 +122,13 @@ def edge_impulse_cbor(samples):
     return {"walking.1.cbor": cbor2.dumps(edge_impulse(values))}
 
 
+@writes("edge_impulse")
+def edge_impulse_json_with_no_units(samples):
+    sensors = [{"name": kind + axis, "units": "N/A"} for kind in "ag" for axis in "xyz"]
+    payload = edge_impulse(samples)["payload"] | {"sensors": sensors}
+    return {"walking.1.json": json.dumps({"payload": payload})}
+
+
 @writes("edge_impulse", "accel")
 def edge_impulse_csv(samples):
     times = 20 * np.arange(len(samples))

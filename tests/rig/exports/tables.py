@@ -74,3 +74,9 @@ def table_of_alternating_sensors(samples):
     values = np.c_[samples, samples[:, :3] + 30].reshape(-1, 3)
     times = np.repeat(since_1970(samples, 1000), 3)
     return {"log.csv": table("timestamp,sensor,x,y,z", times, sensors, values)}
+
+
+@writes("table", "accel")
+def json_columns(samples):
+    columns = np.c_[elapsed(samples), samples[:, :3]].T.tolist()
+    return {"motion.json": json.dumps(dict(zip(("t", "ax", "ay", "az"), columns, strict=True)))}

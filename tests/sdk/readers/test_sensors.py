@@ -49,6 +49,20 @@ def test_values_overrule_a_false_unit_and_an_option_overrules_both(read):
     assert not told.gravity
 
 
+@pytest.mark.parametrize("header", ["t,a1,a2,a3,g1,g2,g3", "0,1,2,3,4,5,6", "Zeit,u,v,w,p,q,r"])
+def test_axes_under_other_names_are_read_by_position_with_a_warning(header, read):
+    recording, source = read(table(header, TIME_S, WALK))
+    np.testing.assert_allclose(recording.samples, WALK, atol=1e-4)
+    assert "--columns" in said(source)
+
+
+def test_a_gyroscope_in_raw_counts_is_left_out(read):
+    counts = np.rint(np.c_[WALK[:, :3] / G * 16_384, np.degrees(WALK[:, 3:]) * 131]).astype(int)
+    recording, source = read(table("t,ax,ay,az,gx,gy,gz", TIME_S, counts))
+    np.testing.assert_allclose(recording.samples, WALK[:, :3], atol=1e-3)
+    assert "--gyro-units" in said(source)
+
+
 def test_columns_can_be_named_or_numbered(read, refused):
     text = table("n,p,q,r,when,u,v,w", "7", WALK[:, 3:], TIME_S, WALK[:, :3])
     assert "--columns" in refused(text)[1]
@@ -98,7 +112,12 @@ REFUSED = {
     "prose": ("Dear diary,\nI walked 3 km, in 40 min.\n", "not_motion"),
     "picture": (b"\x89PNG\r\n\x1a\n" + np.random.default_rng(0).bytes(5000), "not_motion"),
     "other json": ('{"name": "actiserv", "version": 1}', "not_motion"),
-    "positions": (table("time,latitude,longitude,speed", TIME_S, WALK[:, :3]), "not_motion"),
+    "positions": (
+        table("time,latitude,longitude,speed", TIME_S, "49.0", "8.4", "1.4"),
+        "not_motion",
+    ),
+    "slow prices": (table("time (min),low,high,last", TIME_S * 50, WALK[:, :3]), "not_motion"),
+    "bare compass": (table("t,x,y,z", TIME_S, WALK[:, 3:] + 25), "implausible_units"),
     "compass": (table(f"time,{xyz('%X (µT)')}", TIME_S, WALK[:, :3] * 4), "not_motion"),
     "gyroscope": (table(f"time,{xyz('gyro_%x')}", TIME_S, WALK[:, 3:]), "not_motion"),
     "two axes": (table("time_s,ax,ay", TIME_S, WALK[:, :2]), "missing_axis"),

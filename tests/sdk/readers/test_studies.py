@@ -1,3 +1,4 @@
+import json
 import shutil
 
 import numpy as np
@@ -117,6 +118,16 @@ def test_folders_named_for_their_activity_are_a_study(layout, wearers, writer, t
         (wearer, activity) for wearer in wearers for activity in ("sitting", "walking")
     ]
     assert study.load(study.entries[0]).sensors == "accel+gyro"
+
+
+def test_an_edge_impulse_export_is_a_study(tmp_path):
+    for split in ("training", "testing"):
+        WRITERS["edge_impulse_cbor"].write(tmp_path / split, walk(1))
+    (tmp_path / "testing/walking.1.cbor").rename(tmp_path / "testing/sample.cbor")
+    labels = {"files": [{"path": "testing/sample.cbor", "label": {"label": "Running"}}]}
+    (tmp_path / "info.labels").write_text(json.dumps(labels))
+    found = [(entry.visit, entry.spans[0].activity) for entry in read_study(tmp_path).entries]
+    assert found == [(2, "running"), (1, "walking")]
 
 
 def labelled_samples(study, wearer, activity):

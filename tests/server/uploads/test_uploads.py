@@ -85,6 +85,12 @@ def test_a_bad_file_is_refused_and_stores_nothing(common, content, answer):
     assert device.items("/recordings") == []
 
 
+def test_a_file_that_takes_too_long_to_read_is_refused(common, tmp_path, monkeypatch):
+    monkeypatch.setattr("actiserv_server.uploads.service.READING_CPU_S", -1)
+    path = WRITERS["study_table"].write(tmp_path, walk())
+    assert refusal(send(common.join(), path)) == (413, "too_large")
+
+
 def test_a_file_over_the_limit_is_refused_declared_or_not(tmp_path):
     with serving(settings_for(tmp_path, file_bytes=2000)) as service:
         for content in (bytes(2001), iter([bytes(1500)] * 2)):

@@ -21,10 +21,11 @@ from actiserv._readers.limits import (
     MOST_TABLES,
 )
 from actiserv._readers.tables.text import decoded_blocks
-from actiserv._readers.units import squash
+from actiserv._readers.units import squash, unit_named
 
 EDGE_IMPULSE_TITLE = "Edge Impulse"
 
+_LONGEST_VECTOR = 16  # A longer list of numbers is a column, and no single reading.
 _BETWEEN_OBJECTS = re.compile(r"[\s,\[\]]*")
 _WANTED_SENSORS = re.compile(r"acc|gyr|grav|motion|metadata|^$", re.I)
 _sensor_name = lru_cache(maxsize=MOST_TABLES)(squash)
@@ -123,7 +124,12 @@ def _records(document: dict[str, Any]) -> Iterator[dict[str, Any]]:
         for key, value in document.items()
         if isinstance(value, list) and value and isinstance(value[0], dict)
     }
-    if not lists:
+    columns = {key: value for key, value in document.items() if isinstance(value, list)}
+    columns = {key: value for key, value in columns.items() if len(value) > _LONGEST_VECTOR}
+    if not lists and columns:
+        rows = zip(*columns.values(), strict=True)
+        yield from (_flat(dict(zip(columns, row, strict=True))) for row in rows)
+    elif not lists:
         yield _flat(document)
     for key, records in lists.items():
         sensor = key if _WANTED_SENSORS.search(key) or len(lists) > 1 else ""
@@ -165,7 +171,8 @@ def _edge_impulse(path: PurePosixPath, payload: dict[str, Any]) -> File:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow([f"{EDGE_IMPULSE_TITLE} interval: {float(payload['interval_ms']):.12f} ms"])
-    writer.writerow(f"{axis['name']} ({axis.get('units', '')})" for axis in payload["sensors"])
+    axes = ((axis["name"], str(axis.get("units"))[:40]) for axis in payload["sensors"])
+    writer.writerow(f"{name} ({unit})" if unit_named(unit) else name for name, unit in axes)
     writer.writerows(row if isinstance(row, list | tuple) else [row] for row in payload["values"])
     return File.in_memory(path, text.getvalue().encode())
 

@@ -65,7 +65,11 @@ def calibrate(channel: Channel, options: Options) -> Calibration:
         said = f"the file suggests {unit.value}, but " if unit and not expected else ""
         unit = Verdict(other, f"{said}gravity has a length of {pull.steady:.3g}", not expected)
     calibration = Calibration(gravity, unit or Verdict("m/s2", "the file names no unit", True))
-    if pull.magnitude * calibration.unit_ms2 > _HARDEST_MEDIAN_MS2:
+    # A compass or a position has a steady part too, but not of gravity's size.
+    unexplained = gravity.inferred and not calibration.has_gravity and not options.units
+    if pull.magnitude * calibration.unit_ms2 > _HARDEST_MEDIAN_MS2 or (
+        unexplained and pull.in_g(calibration.unit_ms2) > 2
+    ):
         raise InputError(
             f"{channel.triple} have a median length of {pull.magnitude:.3g}, which is no body's "
             "acceleration in a known unit. If they are one, give the counts in a g with --units.",

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from actiserv._errors import InputError
 from actiserv._readers.options import Options
-from actiserv._readers.sensors.apps import ACTIGRAPH, GENEACTIV, App
+from actiserv._readers.sensors.apps import ACTIGRAPH, GENEACTIV, TABLE, App
 from actiserv._readers.sensors.evidence import Pull, is_constant_g, measure_pull
 from actiserv._readers.sensors.triples import Kind, Triple, find_triples, kind_of_file
 from actiserv._readers.tables.cells import is_number
@@ -14,6 +14,7 @@ from actiserv._readers.tables.table import Table
 from actiserv._readers.timing.candidates import Candidate, find_candidates, read_as_clock
 from actiserv._readers.timing.timebase import Timebase, choose_timebase
 from actiserv._readers.units import split_unit, squash
+from actiserv._signal.grid import SLOWEST_HZ
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,22 +83,36 @@ class Clocks:
 
 def find_channels(table: Table, app: App, options: Options) -> list[Channel]:
     _refuse_epochs(table, app)
-    time_column = None
+
+    def channels_of(triples: list[Triple], time_column: int | None = None) -> list[Channel]:
+        taken = {column for triple in triples for column in triple.columns}
+        clocks = Clocks(table, taken, app, options, time_column)
+        return [Channel(triple, app, clocks) for triple in triples if triple.kind != "other"]
+
     if options.columns:
-        time_column, triples = _given(table, options.columns)
-    elif table.layout.has_header:
-        triples = _sorted_out(find_triples(table))
-    else:
-        triples = _sorted_out(_by_position(table, options))
-    taken = {column for triple in triples for column in triple.columns}
-    clocks = Clocks(table, taken, app, options, time_column)
-    channels = [Channel(triple, app, clocks) for triple in triples if triple.kind != "other"]
+        return channels_of(*_given(table, options.columns))
+    if named := find_triples(table):
+        return channels_of(_sorted_out(named))
+    channels = channels_of(_sorted_out(_by_position(table, options)))
     if app is GENEACTIV and channels and channels[0].timebase.rate_hz < 1.5:
         raise _epochs(table)
+    if table.layout.has_header and channels and not _is_plainly_motion(channels[0]):
+        return []
     return channels
 
 
-def _given(table: Table, columns: tuple[str, ...]) -> tuple[int | None, list[Triple]]:
+def _is_plainly_motion(channel: Channel) -> bool:
+    """Under names with no x, y and z, any table would have three columns to offer."""
+    return (
+        channel.app in (TABLE, ACTIGRAPH)
+        and not channel.triple.missing
+        and channel.has_time
+        and channel.timebase.rate_hz > SLOWEST_HZ / 2
+        and channel.pull.unit() in ("m/s2", "g")
+    )
+
+
+def _given(table: Table, columns: tuple[str, ...]) -> tuple[list[Triple], int | None]:
     headers = [(squash(name), split_unit(name)[0]) for name in table.layout.names]
     found = []
     for wanted in columns:
@@ -109,12 +124,12 @@ def _given(table: Table, columns: tuple[str, ...]) -> tuple[int | None, list[Tri
         numbered = [column for column in range(len(headers)) if wanted.strip() == str(column + 1)]
         found += (named or numbered)[:1]
     if len(set(found)) < len(columns):
-        return None, []
+        return [], None
     time_column = found.pop(0) if len(found) % 3 else None
     known = {triple.columns: triple.kind for triple in find_triples(table)}
     kind = known.get(tuple(found[:3]), "acceleration")
     kinds: list[Kind] = [kind if kind in ("total", "linear") else "acceleration", "rotation"]
-    return time_column, [
+    return [
         Triple(
             table,
             tuple(found[start : start + 3]),
@@ -123,11 +138,11 @@ def _given(table: Table, columns: tuple[str, ...]) -> tuple[int | None, list[Tri
             split_unit(table.layout.names[found[start]])[1],
         )
         for start in range(0, len(found), 3)
-    ]
+    ], time_column
 
 
 def _by_position(table: Table, options: Options) -> list[Triple]:
-    """With no header, the axes follow the time, or begin the row if there is none."""
+    """With no names to go by, the axes follow the time, or begin the row if there is none."""
     width = len(table.layout.names)
     clocks = find_candidates(table, set(range(2, width)), replace(options, time_units="s"), None)
     start = max((clock.column + 1 for clock in clocks), default=0)

@@ -49,7 +49,8 @@ def find_layout(head: bytes) -> Layout | None:
 
     above: list[list[str]] = []
     for line in lines:
-        if _count_numbers(cells := split_cells(line.lstrip("#% "), delimiter)) >= needed:
+        cells = split_cells(line.lstrip("#% "), delimiter)
+        if _count_numbers(cells) >= needed and not _numbers_the_columns(cells):
             break
         above.append(cells)
     names, title_lines, data_line = _header(above, rows[0])
@@ -77,6 +78,12 @@ def _delimiter(lines: list[str]) -> str:
 
 def _count_numbers(cells: list[str]) -> int:
     return sum(map(is_number, filter(None, cells[:200])))
+
+
+def _numbers_the_columns(cells: list[str]) -> bool:
+    """As pandas heads a table that has no names."""
+    filled = list(filter(None, cells))
+    return filled == [str(column) for column in range(len(filled))]
 
 
 def _header(above: list[list[str]], row: list[str]) -> tuple[list[str], int, int]:

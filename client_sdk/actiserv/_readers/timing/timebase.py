@@ -19,7 +19,7 @@ from actiserv._readers.units import squash
 
 _NUMBER = r"(\d{1,6}(?:[.,]\d+)?)"
 _RATE = re.compile(rf"(?:\bat|rate|frequency)\W*{_NUMBER}\W*Hz", re.I)
-_PERIOD = re.compile(rf"(?:sampling (?:time|rate)|interval|period)\W*{_NUMBER} ?ms", re.I)
+_PERIOD = re.compile(rf"(?:sampling ?(?:time|rate)|interval|period)\W*{_NUMBER} ?ms", re.I)
 _HYPERIMU_DATE = re.compile(r"Date: ?\w+ (\w+) (\d+) ([\d:]+) (\S+) (\d{4})")
 
 
