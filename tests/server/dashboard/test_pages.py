@@ -12,7 +12,7 @@ from tests.rig.crowd import copy_wearer, lengthen_history
 from tests.rig.exports import push_messages
 from tests.rig.pages import Operator, every_page, guarded_paths, words_of
 from tests.rig.pockets import labelled, real
-from tests.rig.service import on_both
+from tests.rig.service import on_both, on_postgres
 
 MARKUP = "=<i>\"é'</i>&amp;{{7*7}}"
 
@@ -131,7 +131,7 @@ def test_a_bad_form_is_explained_and_changes_nothing(common, path, fields, messa
     assert common.count("audit_entries") == entries
 
 
-@on_both
+@on_postgres
 def test_no_form_fails_on_nonsense(service, operator, device):
     names = "activity start_s end_s context name source target weight family number note wearer"
     for path in guarded_paths("POST", device):

@@ -149,7 +149,7 @@ def test_an_iphone_is_asked_first_and_its_sign_is_turned(browser, service):
 
 def test_chromiums_own_sensor_events_arrive_in_the_services_axes_and_units(browser, service):
     readings = {"accelerometer": (1, -2, 9.5), "gyroscope": (0.5, -1, 2)}
-    with tab(browser, service, **PHONE) as page:
+    with tab(browser, service, **PHONE, permissions=list(readings)) as page:
         join(page, service)
         tools = page.context.new_cdp_session(page)
         for sensor, xyz in (readings | {"linear-acceleration": (0, 0, 0)}).items():

@@ -64,7 +64,7 @@ async function startWatching() {
     if (sample.t - samples[0].t > WINDOW_S + SLACK_S) await recognise(samples);
     asking = false;
   };
-  const stopListening = listen(follow, () => draw("No motion data", "Is this a phone?"));
+  const stopListening = listen(follow, () => draw("No motion data", "Are the sensors allowed?"));
   stop = () => {
     stopListening();
     awake.release();

@@ -68,7 +68,9 @@ async function capture({ activity, lengthS, countdownS, hint }) {
     pocket.display("Put the phone away", countdownS, hint);
     pocket.lock("Slide to stop", cutShort);
   });
-  if (startS === undefined) throw new Error("No motion data arrived. Open this page on a phone.");
+  if (startS === undefined) {
+    throw new Error("No motion data arrived. Use a phone, and allow this page its motion sensors.");
+  }
   if (samples.length) pocket.chime(660, 880, 1320);
   return save(tailS, false);
 }
