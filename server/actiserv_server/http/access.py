@@ -69,7 +69,8 @@ class Access:
             request.state.wearer = wearer
 
     def _wearer_with(self, token: str) -> Wearer:
-        with self._sessions() as session:
+        # It commits, since a rollback makes psycopg forget its prepared statements.
+        with self._sessions.begin() as session:
             return tokens.wearer_with(session, token)
 
 
