@@ -66,7 +66,8 @@ def _integral(day: Day, values: Floats | Bools, edges_s: Floats) -> Floats:
         return np.zeros(COLUMNS)
     times_s = np.column_stack([from_s[rows], to_s[rows]]).ravel()
     sums = np.column_stack([areas.cumsum() - areas, areas.cumsum()]).ravel()
-    return np.diff(np.interp(edges_s, times_s, sums))
+    totals: Floats = np.diff(np.interp(edges_s, times_s, sums))
+    return totals
 
 
 def _extremes(day: Day, edges_s: Floats) -> tuple[Floats, Floats]:

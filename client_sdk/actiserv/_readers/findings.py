@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
+from typing import SupportsInt
 
 
 class ReadWarning(UserWarning):
@@ -31,7 +32,7 @@ class Findings:
         if message not in self._warnings:
             self._warnings.append(message)
 
-    def count(self, repair: str, times: int) -> None:
+    def count(self, repair: str, times: SupportsInt) -> None:
         if times:
             self._repairs[repair] += int(times)
 

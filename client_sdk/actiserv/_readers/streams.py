@@ -94,7 +94,7 @@ class Stream:
         for block in blocks:
             values = block.values[axes]
             largest = feed.largest / abs(feed.scale)
-            sound = ((values <= largest) & (values >= -largest)).all(axis=0)
+            sound = np.all((values <= largest) & (values >= -largest), axis=0)
             if feed.zeros_are_missing:
                 sound &= (values != 0).any(axis=0)
             kept = Block(block.time_s, values).where(sound)
@@ -130,7 +130,7 @@ def _rows_as_written(feeds: list[Feed]) -> Iterator[Block]:
         if (timeless := np.isnan(block.time_s)).any():
             block = block.where(~(timeless & np.isnan(values).all(axis=0)))
         elif not (clock.numbers or clock.texts):  # An empty row is no sample, and takes no time.
-            filled = ~np.isnan(values).all(axis=0)
+            filled = ~np.all(np.isnan(values), axis=0)
             block = Block(block.time_s[: filled.sum()], block.where(filled).values)
         rows += len(block)
         yield block

@@ -91,7 +91,7 @@ def test_a_line_may_be_as_long_as_the_limit(read):
 
 
 def test_a_table_that_turns_into_something_else_is_refused(refused):
-    assert refused(SOUND + "?\n" * 5_000_000)[0] == "damaged_file"
+    assert refused(SOUND + "1 2\n?,?,?\n" * 1_000_000)[0] == "damaged_file"
 
 
 def test_reading_stops_when_its_time_is_up(read, refused):

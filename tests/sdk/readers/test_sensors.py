@@ -1,5 +1,7 @@
 """Which columns are read, in which units and sign, and which files are refused."""
 
+import sys
+
 import numpy as np
 import pytest
 
@@ -149,3 +151,9 @@ def test_the_sdk_reads_a_path_and_warns_of_what_it_inferred(tmp_path):
     np.testing.assert_allclose(recording.samples, WALK[:, :3], atol=1e-3)
     with pytest.raises(actiserv.InputError, match="no unit"):
         actiserv.read(path, units="furlongs")
+
+
+def test_without_its_libraries_the_reader_names_the_extra(monkeypatch):
+    monkeypatch.setitem(sys.modules, "pyarrow", None)
+    with pytest.raises(actiserv.MissingExtraError, match=r"actiserv\[cli\]"):
+        actiserv.read("a.csv")

@@ -44,7 +44,7 @@ def is_cbor(file: File) -> bool:
 def list_document(file: File) -> list[File]:
     objects = iter([_cbor_object(file)]) if is_cbor(file) else json_objects(file)
     try:
-        first = next(objects, {})
+        first: Any = next(objects, {})
         if isinstance(payload := first.get("payload", first), dict) and "interval_ms" in payload:
             return [_edge_impulse(file.path, payload)]
         return list_sensors(file.path, chain.from_iterable(map(_records, chain([first], objects))))
@@ -140,7 +140,7 @@ def _flat(record: dict[str, Any], depth: int = 1) -> dict[str, Any]:
     """`{"acc": {"x": 1}}` and `{"acc": [1, 2, 3]}` both have a column `acc.x`."""
     if depth > DEEPEST_DOCUMENT:
         raise RecursionError
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in record.items():
         if isinstance(value, list):
             value = dict(zip("xyz" if len(value) == 3 else "0", value, strict=False))

@@ -77,7 +77,7 @@ def _with_time(channels: list[Channel], findings: Findings) -> list[Channel]:
 def _missing_axis(channel: Channel) -> str:
     if channel.triple.missing:
         return channel.triple.missing
-    has_values = np.isfinite(channel.triple.head).any(axis=1)
+    has_values = [np.isfinite(axis).any() for axis in channel.triple.head]
     return next((axis for axis, found in zip("xyz", has_values, strict=True) if not found), "")
 
 

@@ -1,6 +1,7 @@
 """Where a table's numbers begin, how they are separated, and what the columns are called."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import accumulate, zip_longest
 
@@ -116,7 +117,7 @@ def _is_name(cell: str) -> bool:
 
 def _with_groups(names: list[str], groups: list[str]) -> list[str]:
     """`x,y,z,x,y,z` takes its meaning from the merged cells above it."""
-    spread = accumulate(_padded(groups, len(names)), lambda left, cell: cell or left)
+    spread: Iterable[str] = accumulate(_padded(groups, len(names)), lambda left, cell: cell or left)
     return [f"{group} {name}".strip() for group, name in zip(spread, names, strict=True)]
 
 

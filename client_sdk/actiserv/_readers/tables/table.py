@@ -86,8 +86,10 @@ class Table:
         }
 
     def _require_little_junk(self, text: bytes) -> None:
+        delimiter = self.layout.delimiter.encode()
+        lines = filter(None, text.splitlines())
         self._junk_lines += sum(
-            len(line) > 0 and not _NUMBERS.search(line) for line in text.splitlines()
+            line.count(delimiter) < 2 or not _NUMBERS.search(line) for line in lines
         )
         if self._junk_lines > MOST_JUNK_LINES:
             raise InputError(
