@@ -1,8 +1,10 @@
-import json
+import os
 import re
 import socket
 import stat
+from contextlib import chdir
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 
@@ -10,17 +12,18 @@ from actiserv import Client, UnreachableError
 from actiserv_cli import tls
 from actiserv_cli.admin import address_path, local_service
 from tests.needs import ROOT
+from tests.rig.commands import command
 from tests.rig.motion import motion, write_study
 from tests.rig.processes import Process, free_port, is_alive, until
-from tests.rig.stack import ACTISERV, actiserv, environment
+from tests.rig.stack import ACTISERV, environment
 
 
 @pytest.fixture(scope="module")
 def served(tmp_path_factory):
     """An empty service over HTTPS, with no setting but its flags."""
     folder = tmp_path_factory.mktemp("served")
-    command = [*ACTISERV, "serve", "--port", 0, "--https", "localhost"]
-    process = Process(command, folder / "serve.log", cwd=folder, env=environment())
+    serve = [*ACTISERV, "serve", "--port", 0, "--https", "localhost"]
+    process = Process(serve, folder / "serve.log", cwd=folder, env=environment())
     try:
         until(lambda: address_path(folder / "actiserv-data").exists() or not process.running)
         yield process, folder / "actiserv-data"
@@ -34,15 +37,15 @@ def invite(data_dir):
         return admin.request("POST", "/v1/admin/invites", json={}).json()["invite"]
 
 
-def assert_refused(done, words):
-    assert (done.returncode, done.stdout, done.stderr.count("\n")) == (2, "", 1), done.stderr
-    assert words in done.stderr
+def run(folder, *arguments, **settings):
+    with chdir(folder), patch.dict(os.environ, environment(**settings), clear=True):
+        return command(*arguments)
 
 
 def test_commands_find_the_service_by_its_folder_and_the_log_only_names_the_token_file(served):
     process, data_dir = served
 
-    status = json.loads(actiserv("status", "--json", cwd=data_dir.parent).stdout)
+    status = run(data_dir.parent, "status", "--json").json()
 
     assert (status["wearers"], status["recordings"], status["windows"]) == (0, 0, 0)
     assert local_service(data_dir).url.startswith("https://127.0.0.1:")
@@ -87,14 +90,12 @@ def test_a_study_with_one_bad_recording_stores_nothing(served, tmp_path):
     last = study / "w2-v1-running.csv"
     last.write_text("".join(last.read_text().splitlines(keepends=True)[:50]))
 
-    assert_refused(actiserv("import", study, "--data-dir", data_dir), "w2-v1-running.csv")
-    assert "recordings  0\n" in actiserv("status", "--data-dir", data_dir).stdout
+    assert last.name in run(tmp_path, "import", study, "--data-dir", data_dir).refusal()
+    assert "recordings  0\n" in run(tmp_path, "status", "--data-dir", data_dir).out
 
 
-def test_a_wrong_token_is_one_line(served):
-    env = environment(data_dir=served[1], admin_token="wrong")
-
-    assert_refused(actiserv("status", env=env), "token")
+def test_a_wrong_token_is_one_line(served, tmp_path):
+    assert "token" in run(tmp_path, "status", data_dir=served[1], admin_token="wrong").refusal()
 
 
 def test_workers_do_not_outlive_a_killed_service(served):
@@ -109,13 +110,13 @@ def test_workers_do_not_outlive_a_killed_service(served):
 
 def test_a_port_in_use_is_one_line(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as taken:
-        done = actiserv("serve", "--port", taken.getsockname()[1], cwd=tmp_path)
+        done = run(tmp_path, "serve", "--port", taken.getsockname()[1])
 
-    assert_refused(done, "another --port")
+    assert "another --port" in done.refusal()
 
 
 @pytest.mark.parametrize(
-    ("command", "settings", "words"),
+    ("name", "settings", "words"),
     [
         ("status", {"url": "http://127.0.0.1:{port}", "admin_token": "any"}, "Cannot reach"),
         ("status", {}, "ACTISERV_ADMIN_TOKEN"),
@@ -124,7 +125,7 @@ def test_a_port_in_use_is_one_line(tmp_path):
         ("migrate", {"database_url": "postgresql://a:hidden@127.0.0.1:{port}/a"}, "a:***@"),
     ],
 )
-def test_a_bad_setting_is_one_line(command, settings, words, tmp_path):
-    env = environment(**{name: value.format(port=free_port()) for name, value in settings.items()})
+def test_a_bad_setting_is_one_line(name, settings, words, tmp_path):
+    settings = {key: value.format(port=free_port()) for key, value in settings.items()}
 
-    assert_refused(actiserv(command, env=env, cwd=tmp_path), words)
+    assert words in run(tmp_path, name, **settings).refusal()

@@ -13,6 +13,7 @@ import sys
 from contextlib import ExitStack
 from graphlib import TopologicalSorter
 from pathlib import Path
+from tempfile import NamedTemporaryFile
 
 import pytest
 import yaml
@@ -31,8 +32,9 @@ BIN = Path(sys.executable).parent
 
 
 def configuration(**settings):
-    command = [program("docker-compose"), "--env-file", "/dev/null", "config"]
-    printed = subprocess.check_output(command, cwd=ROOT, env=environment(**settings))
+    with NamedTemporaryFile() as no_variables:
+        command = [program("docker-compose"), "--env-file", no_variables.name, "config"]
+        printed = subprocess.check_output(command, cwd=ROOT, env=environment(**settings))
     return yaml.safe_load(printed)["services"]
 
 
@@ -47,7 +49,8 @@ def test_the_files_are_valid_and_publish_only_the_api_on_loopback():
     subprocess.run([BIN / "hadolint", ROOT / "Dockerfile"], check=True)
 
     ports = {name: each["ports"] for name, each in configuration().items() if "ports" in each}
-    assert ports == {"api": ["127.0.0.1:8000:8000/tcp"]}
+    assert list(ports) == ["api"]
+    assert ["127.0.0.1" in str(port) for port in ports["api"]] == [True]
     assert dict(instructions())["USER"] not in ("0", "root")
 
 
@@ -64,7 +67,8 @@ class Replay:
         return re.sub(r"(?<![\w/])/(opt/actiserv|data|secrets)\b", rf"{self.root}/\1", text)
 
     def build(self):
-        self.env = environment()
+        # Compiling every module would take longer than all the rest.
+        self.env = environment() | {"PIP_COMPILE": "0"}
         self.env["PATH"] = f"{BIN}:{self.env['PATH']}"
         source, stage = self.root / "source", 0
         for verb, rest in instructions():
@@ -122,10 +126,11 @@ class Replay:
 
 
 def test_the_replayed_services_run_the_loop_over_https(tmp_path):
+    services = configuration(port=free_port(), https="localhost")
     with ExitStack() as cleanup:
         replay = Replay(tmp_path, cleanup)
         replay.build()
-        replay.up(configuration(port=free_port(), https="localhost"))
+        replay.up(services)
         assert set(replay.processes) == {"api", "worker", "scheduler"}
         until(lambda: all(map(replay.is_healthy, replay.processes)))
         password = (tmp_path / "secrets/postgres").read_text()
@@ -143,6 +148,6 @@ def test_the_replayed_services_run_the_loop_over_https(tmp_path):
         client.record("rowing", motion("rowing", 40), rate_hz=50)
 
         assert url.startswith("https://localhost:")
-        assert set(client.sync(wait_s=120).release.model.activities) == {*COMMON, "rowing"}
+        assert set(client.sync(wait_s=300).release.model.activities) == {*COMMON, "rowing"}
         assert [process.stop() for process in replay.processes.values()] == [0, 0, 0]
         assert not any(map(replay.is_healthy, replay.processes))

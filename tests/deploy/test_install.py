@@ -37,27 +37,27 @@ def run(tmp_path):
     return run
 
 
-@pytest.fixture(params=["wheel", "git"])
-def source(request, run, tmp_path):
-    if request.param == "git":
-        return f"git+{ROOT.as_uri()}@{run('git', '-C', ROOT, 'rev-parse', 'HEAD').stdout.strip()}"
-    run(program("uv"), "build", "--wheel", "--out-dir", tmp_path, ROOT)
-    return next(tmp_path.glob("*.whl")).as_uri()
-
-
-def test_the_bare_install_is_light_and_the_demo_extra_runs_the_demo(source, run, tmp_path):
+def test_from_a_wheel_and_from_git_the_bare_install_is_light_and_the_extra_runs_the_demo(
+    run, tmp_path
+):
     python, command = tmp_path / "env/bin/python", tmp_path / "env/bin/actiserv"
     install = [program("uv"), "pip", "install", "--python", python, "-c", ROOT / "requirements.txt"]
     run(sys.executable, "-m", "venv", "--without-pip", "env")
-
-    run(*install, f"actiserv @ {source}")
-    run(python, "-c", BARE_USE)
-    assert "actiserv[cli]" in run(command, "demo", status=2).stderr
-
-    run(*install, f"actiserv[demo] @ {source}")
-    run(python, "-c", OPEN_SHOULDER)
-    run(command, "export-c", "accel", "--out", "c")
-    run(program("cc"), *tmp_path.glob("c/**/*.c"), "-o", "example")
+    run(program("uv"), "build", "--wheel", "--out-dir", tmp_path, ROOT)
+    head = run("git", "-C", ROOT, "rev-parse", "HEAD").stdout.strip()
+    sources = [next(tmp_path.glob("*.whl")).as_uri(), f"git+{ROOT.as_uri()}@{head}"]
     study = write_study(tmp_path / "study", visits=2)
-    stages = json.loads(run(command, "demo", study, "--exit", "--json").stdout)["stages"]
-    assert stages[-1]["accuracy"] > 0.9
+
+    for source in sources:
+        run(*install, "--exact", f"actiserv @ {source}")
+        run(python, "-c", BARE_USE)
+        assert "actiserv[cli]" in run(command, "demo", status=2).stderr
+
+    # One after the other in one environment, so that the dependencies are compiled once.
+    for source in sources:
+        run(*install, "--exact", f"actiserv[demo] @ {source}")
+        run(python, "-c", OPEN_SHOULDER)
+        run(command, "export-c", "accel", "--out", "c")
+        run(program("cc"), *tmp_path.glob("c/**/*.c"), "-o", "example")
+        stages = json.loads(run(command, "demo", study, "--exit", "--json").stdout)["stages"]
+        assert stages[-1]["accuracy"] > 0.9

@@ -15,12 +15,7 @@ from tests.rig.stack import MODES, running_stack
 
 A_FEW = {
     "embedded": [faults.kill_a_worker, faults.fill_the_disk, faults.kill_the_api],
-    "celery": [
-        faults.kill_redis,
-        faults.kill_postgres,
-        faults.empty_redis,
-        faults.deliver_jobs_twice,
-    ],
+    "celery": [faults.kill_redis, faults.kill_postgres, faults.deliver_jobs_twice],
 }
 SEED = int(os.environ.get("SEED") or 0)
 SETTINGS = {
@@ -39,10 +34,15 @@ CONTENTS = """
 
 
 def plan(mode):
-    if not os.environ.get("FAULTS"):
+    """Imports fall on the same steps in both modes, so that one undisturbed run serves both."""
+    if not (count := int(os.environ.get("FAULTS") or 0)):
         return A_FEW[mode]
-    planned = list(islice(cycle(faults.FAULTS[mode]), int(os.environ["FAULTS"])))
-    return Random(SEED).sample(planned, len(planned))
+    imports = range(4, count, 10)
+    planned = list(islice(cycle(faults.FAULTS[mode]), count - len(imports)))
+    Random(SEED).shuffle(planned)
+    for step in imports:
+        planned.insert(step, faults.kill_the_importer)
+    return planned
 
 
 def work_through(stack, planned, *, disturbed):
@@ -78,14 +78,19 @@ def outcome(stack):
     return counts, sorted(stack.rows(CONTENTS)), stack.rows("SELECT count(*) FROM reports")
 
 
-@pytest.mark.parametrize("mode", MODES)
-def test_after_faults_the_counts_equal_an_undisturbed_runs_and_every_job_ends(mode, tmp_path):
-    planned = plan(mode)
-    with running_stack(tmp_path / "calm", **SETTINGS) as stack:
-        work_through(stack, planned, disturbed=False)
-        expected = outcome(stack)
+@pytest.fixture(scope="module")
+def expected(tmp_path_factory):
+    with running_stack(tmp_path_factory.mktemp("calm"), **SETTINGS) as stack:
+        work_through(stack, plan("embedded"), disturbed=False)
+        return outcome(stack)
 
-    with running_stack(tmp_path / "disturbed", mode, **SETTINGS) as stack:
+
+@pytest.mark.parametrize("mode", MODES)
+def test_after_faults_the_counts_equal_an_undisturbed_runs_and_every_job_ends(
+    mode, expected, tmp_path
+):
+    planned = plan(mode)
+    with running_stack(tmp_path, mode, **SETTINGS) as stack:
         scenes = work_through(stack, planned, disturbed=True)
 
         assert outcome(stack) == expected

@@ -161,13 +161,13 @@ def empty_redis(scene):
     os.kill(pid, signal.SIGCONT)
 
 
+# All but `kill_the_importer`, which needs a study.
 _ANYWHERE = [
     kill_the_api,
     kill_a_worker,
     kill_the_workers_and_their_supervisor,
     stop_the_workers,
     freeze_a_worker_past_its_lease,
-    kill_the_importer,
     fill_the_disk,
     deliver_jobs_twice,
 ]

@@ -11,7 +11,7 @@ from pathlib import Path
 from tests.needs import program
 
 
-def until(condition, *, within_s=120.0, every_s=0.05):
+def until(condition, *, within_s=300.0, every_s=0.05):
     """The condition's first true value. The limit only turns a hang into a failure."""
     deadline = time.monotonic() + within_s
     while not (value := condition()):

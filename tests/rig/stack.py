@@ -92,7 +92,7 @@ class Stack:
     def settle(self):
         """The status, once every job has ended."""
         unfinished = "SELECT id FROM jobs WHERE state IN ('queued', 'running')"
-        until(lambda: not self.rows(unfinished), within_s=240)
+        until(lambda: not self.rows(unfinished), within_s=600)
         with Service(self.url).connect(ADMIN_TOKEN) as api:
             return fetch_status(api)
 

@@ -5,11 +5,9 @@ from pathlib import Path
 
 import click
 
-from actiserv import ActiServError, UnreachableError
+from actiserv import ActiServError, MissingExtraError, UnreachableError
 from actiserv_cli.admin import data_dir_option, find_service
 from actiserv_cli.console import err, out
-from actiserv_cli.database import open_database, read_settings
-from actiserv_server.jobs.heartbeats import live_workers
 
 
 @click.command()
@@ -31,6 +29,13 @@ def _require_ready(data_dir: Path) -> None:
 
 
 def _require_heartbeat(data_dir: Path) -> None:
+    # Imported here, because the API's check runs often and needs no database code.
+    try:
+        from actiserv_cli.database import open_database, read_settings
+        from actiserv_server.jobs.heartbeats import live_workers
+    except ModuleNotFoundError as error:
+        raise MissingExtraError("actiserv health --worker", extra="server") from error
+
     host = socket.gethostname()
     with open_database(read_settings(data_dir=data_dir)) as sessions, sessions() as session:
         if not any(each.name.startswith(f"{host}:") for each in live_workers(session)):
