@@ -83,6 +83,13 @@ def test_an_impossible_value_costs_its_row_and_is_told(cell, read):
     assert "left out: 1." in said(source)
 
 
+def test_stray_quotes_swallow_no_rows(read):
+    notes = [""] * len(WALK)
+    notes[100], notes[200] = '"up the', 'hill"'
+    recording, _ = read(table("time_s,ax,ay,az,note", TIME_S, WALK[:, :3], notes))
+    assert len(recording) == len(WALK)
+
+
 def test_a_logger_that_begins_asleep_is_read_by_its_header(read):
     asleep = "0,0,0\n" * 200_000
     recording, _ = read(actigraph_title() + asleep + table("", WALK[:, :3] / G))

@@ -109,8 +109,6 @@ def _parse_strictly(
         text = (
             re.sub(rb"(?m)^ +| +(?= |\r|$)", b"", text) if b"  " in text or b"\n " in text else text
         )
-    if (quoted := b'"' in text) and text.count(b'"') % 2:
-        raise pa.ArrowInvalid("An open quote would swallow the rows after it.")
     types = {str(column): pa.float64() for column in numbers}
     types |= {str(column): pa.binary() for column in texts}
     table = csv.read_csv(
@@ -118,15 +116,21 @@ def _parse_strictly(
         csv.ReadOptions(
             column_names=[str(column) for column in range(len(layout.names))],
             use_threads=len(text) > 2 * HEAD_BYTES,
-            block_size=len(text) + 1 if quoted else HEAD_BYTES // 2,
+            block_size=HEAD_BYTES // 2,
         ),
         csv.ParseOptions(delimiter=layout.delimiter),
         csv.ConvertOptions(
             column_types=types, include_columns=list(types), decimal_point=layout.decimal
         ),
     )
+    if b'"' in text and table.num_rows != len(_lines(text)):
+        raise pa.ArrowInvalid("An open quote has swallowed the rows after it.")
     columns = {column: _floats(table[str(column)].chunks) for column in numbers}
     return columns | {column: table[str(column)].combine_chunks() for column in texts}
+
+
+def _lines(text: bytes) -> list[bytes]:
+    return [line for line in text.splitlines() if line.strip(b" ")]
 
 
 def _floats(chunks: list[Any]) -> Floats:
@@ -150,9 +154,7 @@ def _parse_leniently(
     import pyarrow as pa
 
     padding = [""] * len(layout.names)
-    rows = [
-        split_cells(decode(line), layout.delimiter) + padding for line in text.splitlines() if line
-    ]
+    rows = [split_cells(decode(line), layout.delimiter) + padding for line in _lines(text)]
     columns: Columns = {
         column: np.array([to_number(row[column], layout.decimal) for row in rows], dtype=float)
         for column in numbers
