@@ -102,7 +102,9 @@ class Connection:
             return
         if self.service.quiet_until_s > give_up_s:
             raise BusyError(
-                f"{self.service.url} is busy. Try again in {wait_s:.0f} s.", retry_after_s=wait_s
+                f"{self.service.url} is busy, or cannot use its database. "
+                f"Try again in {wait_s:.0f} s.",
+                retry_after_s=wait_s,
             )
         time.sleep(wait_s)
 
