@@ -21,6 +21,9 @@ STAGES: tuple[Stage, ...] = ("selected", "masked", "retrained")
 
 _UNRECORDED_WINDOWS = 300
 _MOST_FORGOTTEN = 0.1
+# The base has seen the most wearers. A set that only just beats it on one visit loses on the next.
+_SELECTED_LOSS_SHARE = 0.7
+_SELECTED_LEAD = 0.02
 
 
 @dataclass(frozen=True)
@@ -77,7 +80,14 @@ class _Trainer:
     def select(self, own: Examples) -> _Made:
         # A set from a few wearers may lack an activity, and nobody should lose one.
         sets = [m for m in self.population if set(m.activities) >= set(self.base.activities)]
-        return _Made(min([self.base, *sets], key=lambda model: check(model, own).loss_bits))
+        base = check(self.base, own)
+        better = [
+            (found.loss_bits, number)
+            for number, found in enumerate(check(model, own) for model in sets)
+            if found.loss_bits < _SELECTED_LOSS_SHARE * base.loss_bits
+            and found.accuracy > base.accuracy + _SELECTED_LEAD
+        ]
+        return _Made(sets[min(better)[1]] if better else self.base)
 
     def mask(self, model: Model, own: Examples) -> _Made:
         problem = family_named(model.family).mask_problem(model, own, self.community, self.rng)
@@ -151,7 +161,7 @@ class _Ladder:
 
     def _objection(self, model: Model, score: Check, before: Check) -> str | None:
         if model is self._base:
-            return "No other set fits this wearer better than the base."
+            return "No other set fits this wearer clearly better than the base."
         if not score.beats(before):
             return "It does not beat the release before it on held-back data."
         if len(self._unrecorded):

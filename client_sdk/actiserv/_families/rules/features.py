@@ -34,6 +34,11 @@ def feature_count(sensors: Profile, *, gait: bool = True) -> int:
     return int(describe(window, sensors, gait=gait).shape[1])
 
 
+def level_count(sensors: Profile) -> int:
+    """So many of the first features are the basic levels and the direction of "up"."""
+    return LEVELS_PER_SIGNAL * layout_of(sensors).basic + 3 + len(_PRODUCTS[0])
+
+
 def free_level_count(sensors: Profile) -> int:
     """So many of the first features stay the same when the device is turned."""
     return LEVELS_PER_SIGNAL * layout_of(sensors).free

@@ -6,7 +6,6 @@ from scipy.spatial.transform import Rotation
 from actiserv._arrays import Counts, Floats
 from actiserv._signal.grid import RATE_HZ, WINDOW
 
-_TILT_RAD = np.radians(10)
 _PACE = 0.12
 _VIGOUR = 0.15
 _SLOW_SHARE = 0.35
@@ -15,12 +14,15 @@ _SAMPLES = np.arange(WINDOW)
 _BATCH = 256
 
 
-def varied(windows: Counts, rng: np.random.Generator, *, any_way_up: bool) -> Counts:
-    """Each window at another pace and vigour, tilted or turned, some from a slow sensor."""
+def varied(windows: Counts, rng: np.random.Generator, *, tilt_degrees: float | None) -> Counts:
+    """Each window at another pace and vigour, tilted, and some from a slow sensor.
+
+    With no `tilt_degrees`, the device is turned any way up.
+    """
     result = np.empty_like(windows)
     for start in range(0, len(windows), _BATCH):
         batch = _resampled(windows[start : start + _BATCH].astype(np.float32), rng)
-        batch = _turned(_scaled(batch, rng), rng, any_way_up=any_way_up)
+        batch = _turned(_scaled(batch, rng), rng, tilt_degrees=tilt_degrees)
         result[start : start + _BATCH] = np.rint(batch).clip(-32768, 32767)
     return result
 
@@ -55,14 +57,14 @@ def _scaled(windows: Floats, rng: np.random.Generator) -> Floats:
     return scaled
 
 
-def _turned(windows: Floats, rng: np.random.Generator, *, any_way_up: bool) -> Floats:
-    if any_way_up:
+def _turned(windows: Floats, rng: np.random.Generator, *, tilt_degrees: float | None) -> Floats:
+    if tilt_degrees is None:
         rotations = Rotation.from_quat(rng.standard_normal((len(windows), 4)))
     else:
-        rotations = Rotation.from_rotvec(_TILT_RAD * rng.standard_normal((len(windows), 3)))
+        rotations = Rotation.from_rotvec(rng.normal(0, np.radians(tilt_degrees), (len(windows), 3)))
     vectors = windows.reshape(len(windows), -1, 3)
     turned: Floats = (vectors @ rotations.as_matrix().astype(np.float32)).reshape(windows.shape)
-    if any_way_up:
+    if tilt_degrees is None:
         # The other limb moves as this one's mirror image, which keeps the sign of rotations.
         turned[rng.random(len(windows)) < 0.5, :, :3] *= -1
     return turned

@@ -27,11 +27,13 @@ from actiserv_workers.learning.settings import Settings
 
 _MOST_RECORDED = 30_000
 _MOST_VARIED = 20_000
+_TILT_DEGREES = 10
+_OWN_TILT_DEGREES = 15  # one visit shows one way of putting the device on
 _TILTED_SHARE = 0.3
 _TURNED_SHARE = 0.3
 _NOISE = 0.45
 _STEPS = (300, 5000)
-_RETRAINING = Schedule(steps=400, rate=3e-3, noise=0.7)
+_RETRAINING = Schedule(steps=400, rate=1.5e-3, noise=0.6)
 _OWN_SHARE = 0.6
 _OWN_MASK_SHARE = 0.6
 _REMINDERS = 3000
@@ -44,8 +46,8 @@ class RulesFamily(Family):
     ) -> RulesClassifier:
         examples = examples.sample(_MOST_RECORDED, rng)
         count = min(max(len(examples), 1000), _MOST_VARIED)
-        tilted = make.variations(examples, count // 2, rng, any_way_up=False)
-        turned = make.variations(examples, count, rng, any_way_up=True)
+        tilted = make.variations(examples, count // 2, rng, tilt_degrees=_TILT_DEGREES)
+        turned = make.variations(examples, count, rng, tilt_degrees=None)
         scaling = scaling_for(np.concatenate([tilted.features, turned.features]))
         recorded = make.as_recorded(examples, header, scaling)
         lessons = make.joined(
@@ -59,10 +61,8 @@ class RulesFamily(Family):
         for index, plan in enumerate(plan_modules(examples, header, settings, rng)):
             members = module_of == index
             start = random_network(int(plan.reads.sum()), plan.dimensions, members.sum() + 1, rng)
-            modules.append(_fit(start, plan.reads, members, lessons, schedule, rng))
-        novelty = fit_novelty(
-            Examples.concat([examples.sample(count // 2, rng), tilted]), header, rng
-        )
+            modules.append(fit_module(start, plan.reads, members, lessons, schedule, rng))
+        novelty = fit_novelty(examples, tilted, header, rng)
         prototypes = _prototypes(recorded, header)
         return RulesClassifier(
             header.sensors, scaling, module_of, tuple(modules), novelty, prototypes
@@ -87,7 +87,7 @@ class RulesFamily(Family):
         modules = []
         for index in range(module_of.max() + 1):
             start, reads = _inherited(parent, header, index, rng)
-            modules.append(_fit(start, reads, module_of == index, lessons, _RETRAINING, rng))
+            modules.append(fit_module(start, reads, module_of == index, lessons, _RETRAINING, rng))
         novelty = with_own_clusters(before.novelty, parent.header, own, header)
         prototypes = _prototypes(lessons, header)
         return RulesClassifier(
@@ -111,7 +111,7 @@ class RulesFamily(Family):
         return MaskProblem(classifier.mask_shape, loss.losses, loss.promise)
 
 
-def _fit(
+def fit_module(
     start: Network,
     reads: Bools,
     members: Bools,
@@ -146,7 +146,8 @@ def _inherited(
 def _own_lessons(
     own: Examples, header: Header, classifier: RulesClassifier, rng: np.random.Generator
 ) -> Lessons:
-    tilted = make.variations(own, int(np.clip(len(own), 300, 1000)), rng, any_way_up=False)
+    count = int(np.clip(len(own), 300, 1000))
+    tilted = make.variations(own, count, rng, tilt_degrees=_OWN_TILT_DEGREES)
     return make.joined(
         *(make.as_recorded(part, header, classifier.scaling) for part in (own, tilted))
     )

@@ -39,13 +39,13 @@ def as_recorded(examples: Examples, header: Header, scaling: Scaling) -> Lessons
 
 
 def variations(
-    examples: Examples, count: int, rng: np.random.Generator, *, any_way_up: bool
+    examples: Examples, count: int, rng: np.random.Generator, *, tilt_degrees: float | None
 ) -> Examples:
     """`count` varied windows, balanced, using each original about equally often."""
     evenly = (np.arange(count) + rng.random()) / count
     rows = np.minimum(examples.balance().cumsum().searchsorted(evenly), len(examples) - 1)
     chosen = examples.take(rows)
-    windows = varied(chosen.windows, rng, any_way_up=any_way_up)
+    windows = varied(chosen.windows, rng, tilt_degrees=tilt_degrees)
     return replace(chosen, windows=windows, features=features_of(windows, chosen.sensors))
 
 

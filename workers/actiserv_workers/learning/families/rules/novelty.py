@@ -10,35 +10,34 @@ from actiserv._families.rules.features import free_level_count
 from actiserv._families.rules.novelty import Novelty
 from actiserv._model.header import Header
 from actiserv_workers.learning.examples import Examples
+from actiserv_workers.learning.folds import held_out_folds
 
 CLUSTERS_PER_ACTIVITY = 4
 
-_WINDOWS = 3000
+_WINDOWS = 2000
+_FOLDS = 4
+_BORROWED_WINDOWS = 5
 _WINDOWS_PER_CLUSTER = 30
-_KNOWN_SHARE = 0.975
+_KNOWN_SHARE = 0.96
 _NARROWEST = 0.03  # of a feature's deviation over all activities
 
 
-def fit_novelty(examples: Examples, header: Header, rng: np.random.Generator) -> Novelty:
-    examples = examples.sample(_WINDOWS, rng)
-    levels, labels = _levels(examples), examples.labels(header.activities)
-    spread = levels.std(axis=0) + 1
-    activities, centres, deviations = [], [], []
-    for activity in np.unique(labels):
-        members = levels[labels == activity]
-        for cluster in _clusters(members, spread, rng):
-            # A small cluster borrows the spread of its whole activity.
-            variance = (len(cluster) * cluster.var(axis=0) + 5 * members.var(axis=0)) / (
-                len(cluster) + 5
-            )
-            activities.append(activity)
-            centres.append(cluster.mean(axis=0))
-            deviations.append(np.sqrt(variance + (_NARROWEST * spread) ** 2))
-    novelty = Novelty(
-        np.array(activities), _whole(np.array(centres)), _gains(np.array(deviations)), 0
-    )
-    nearest = novelty.distances(levels).min(axis=1)
-    return replace(novelty, threshold=int(np.quantile(nearest, _KNOWN_SHARE)))
+def fit_novelty(
+    recorded: Examples, varied: Examples, header: Header, rng: np.random.Generator
+) -> Novelty:
+    """The threshold lets through most windows of wearers whom the clusters were not fitted on."""
+    recorded = recorded.sample(_WINDOWS, rng)
+    examples = Examples.concat([recorded, varied.sample(_WINDOWS, rng)])
+    is_recorded = np.arange(len(examples)) < len(recorded)
+    nearest = [
+        _fit_clusters(examples.take(~held), header, rng)
+        .distances(_levels(examples)[held & is_recorded])
+        .min(axis=1)
+        for held in held_out_folds(examples, _FOLDS)
+    ]
+    novelty = _fit_clusters(examples, header, rng)
+    nearest = nearest if sum(map(len, nearest)) else [novelty.distances(_levels(examples)).min(1)]
+    return replace(novelty, threshold=int(np.quantile(np.concatenate(nearest), _KNOWN_SHARE)))
 
 
 def with_own_clusters(parent: Novelty, was: Header, own: Examples, header: Header) -> Novelty:
@@ -59,6 +58,22 @@ def with_own_clusters(parent: Novelty, was: Header, own: Examples, header: Heade
         centres.append(_whole(members.mean(axis=0)))
         gains.append(_gains(np.maximum(members.std(axis=0), usual)))
     return Novelty(np.array(activities), np.array(centres), np.array(gains), parent.threshold)
+
+
+def _fit_clusters(examples: Examples, header: Header, rng: np.random.Generator) -> Novelty:
+    levels, labels = _levels(examples), examples.labels(header.activities)
+    spread = levels.std(axis=0) + 1
+    activities, centres, deviations = [], [], []
+    for activity in np.unique(labels):
+        members = levels[labels == activity]
+        for cluster in _clusters(members, spread, rng):
+            # A small cluster borrows the spread of its whole activity.
+            variances = [cluster.var(axis=0), members.var(axis=0)]
+            variance = np.average(variances, axis=0, weights=[len(cluster), _BORROWED_WINDOWS])
+            activities.append(activity)
+            centres.append(cluster.mean(axis=0))
+            deviations.append(np.sqrt(variance + (_NARROWEST * spread) ** 2))
+    return Novelty(np.array(activities), _whole(np.array(centres)), _gains(np.array(deviations)), 0)
 
 
 def _levels(examples: Examples) -> Ints:

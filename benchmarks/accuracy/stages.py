@@ -1,0 +1,35 @@
+"""What `actiserv evaluate` reports."""
+
+from actiserv_cli.console import progress
+from actiserv_cli.evaluation.run import evaluate
+from actiserv_workers.learning.settings import Settings
+from benchmarks.accuracy.folds import Fold
+
+
+def measure(folds: list[Fold]) -> dict[str, float | str]:
+    numbers = [fold.number for fold in folds]
+    stages = evaluate(
+        folds[0].study,
+        Settings(),
+        sensors=None,
+        folds=numbers,
+        seed=0,
+        processes=1,
+        bars=progress(),
+    ).stages
+    base, last = stages[0], stages[-1]
+    rows: dict[str, float | str] = {stage.title: 100 * stage.live for stage in stages}
+    for title, key in {
+        "window accuracy": "window",
+        "macro-F1": "macro_f1",
+        "worst wearer": "worst_wearer_live",
+        "calibration error": "calibration_error",
+        "flagged unknown": "unknown",
+    }.items():
+        rows[title] = f"{100 * getattr(base, key):.1f} → {100 * getattr(last, key):.1f}"
+    worse = sum(stage.made_worse for stage in stages)
+    much_worse = sum(stage.made_worse_by_a_point for stage in stages)
+    rows["releases"] = str(sum(stage.released for stage in stages))
+    rows["that made a wearer worse (by over a point)"] = f"{worse} ({much_worse})"
+    rows["largest model, KiB"] = max(stage.model_bytes for stage in stages) / 1024
+    return rows
