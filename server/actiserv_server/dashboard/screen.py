@@ -42,6 +42,7 @@ class _Screen:
         suspects = select(func.count()).where(StoredRecording.state == "suspect")
         response = render(
             template,
+            status=200,
             form_token=self.form_token,
             link=self.link,
             can_reload=self.request.method == "GET",
@@ -62,7 +63,7 @@ class _Screen:
         response.set_cookie(_NOTICE, text, max_age=60, httponly=True)
         return response
 
-    def sheet(self, rows: Select[Any], key: str = "page", *, size: int = 25) -> Sheet:
+    def sheet(self, rows: Select[*tuple[Any, ...]], key: str = "page", *, size: int = 25) -> Sheet:
         """The page that the address asks for, or the nearest that exists."""
         one_column = rows.with_only_columns(1, maintain_column_froms=True).order_by(None)
         total = self.session.scalars(select(func.count()).select_from(one_column.subquery())).one()

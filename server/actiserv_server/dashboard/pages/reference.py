@@ -40,7 +40,7 @@ def _example_of(schemas: Json, body: Json) -> str:
     """As an argument for curl."""
     schema = body.get("schema", {})
     name = schema.get("anyOf", [schema])[0].get("$ref", "").rpartition("/")[2]
-    examples = schemas.get(name, schema).get("examples")
+    examples = (schemas[name] if name else {}).get("examples")
     return shlex.quote(json.dumps(examples[0])) if examples else "@body.json"
 
 
