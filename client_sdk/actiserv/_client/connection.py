@@ -165,7 +165,7 @@ def _pause_asked_s(response: httpx2.Response) -> float | None:
         pause_s = float(asked or 1)
     except ValueError:
         try:
-            pause_s = parsedate_to_datetime(asked).timestamp() - time.time()
+            pause_s = parsedate_to_datetime(str(asked)).timestamp() - time.time()
         except (ValueError, OverflowError):
             pause_s = 1.0
     return min(pause_s, _LONGEST_PAUSE_S) if pause_s > 0.1 else 0.1

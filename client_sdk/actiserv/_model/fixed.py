@@ -22,7 +22,7 @@ _OCTAVE = _octave(np.arange(ONE)).astype(np.uint8)
 
 def log2(values: Ints) -> Ints:
     """The logarithm in Q8 of values in [1, 2**47), within 0.012."""
-    mantissa, bits = np.frexp(values, signature=(np.float64, None, None))  # exact; [0.5, 1)
+    mantissa, bits = np.frexp(values.astype(np.float64))  # exact; [0.5, 1)
     fraction = (mantissa * (2 * ONE)).astype(np.int64) - ONE
     result: Ints = (bits.astype(np.int64) - 1 << 8) + _OCTAVE.take(fraction)
     return result

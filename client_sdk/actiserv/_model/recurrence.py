@@ -44,7 +44,7 @@ def _next_answer(transitions: Ints, last: int, joint: Ints) -> int:
         if (allowed & near).any():
             allowed &= near
             break
-        near = transitions[:, near].any(axis=1)
+        near = transitions @ near > 0
     return int(np.where(allowed, joint, -1).argmax())
 
 

@@ -104,7 +104,8 @@ class Resampler:
 
 def _steps(times: Floats, previous: float) -> Floats:
     """`np.diff` with `prepend`, which is slow for the small chunks of a live stream."""
-    return times - np.concatenate([[previous], times[:-1]])
+    steps: Floats = times - np.concatenate([[previous], times[:-1]])
+    return steps
 
 
 @cache

@@ -72,7 +72,7 @@ class HfSvmClassifier(Classifier):
             zip(self.weights, self.log_gammas, strict=True)
         ):
             signed = np.where(self.labels == activity, weights, -weights)
-            outputs[:, activity] = laplacian(distances, log_gamma, self.bits) @ signed
+            outputs[:, activity] = laplacian(np.asarray(distances), log_gamma, self.bits) @ signed
         return outputs
 
     def scores(self, features: Ints) -> Ints:
@@ -117,7 +117,8 @@ def laplacian(distances: Ints, log_gamma: int, bits: Bits) -> Ints:
     """2 ** (-gamma * distance) in `bits.kernel` bits, short of one, by shifts and a table."""
     halvings = (distances << (8 + log_gamma)) >> bits.inputs  # Q8
     rounded = ((exp2(-halvings) << bits.kernel) + (1 << 14)) >> 15
-    return np.minimum(rounded, (1 << bits.kernel) - 1)
+    kernel: Ints = np.minimum(rounded, (1 << bits.kernel) - 1)
+    return kernel
 
 
 def _unsigned(bits: int) -> str:

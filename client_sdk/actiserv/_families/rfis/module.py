@@ -97,7 +97,8 @@ class Mapping:
 def memberships(outputs: Floats | float, activities: int) -> Floats:
     """Triangular fuzzy numbers (..., 1 + activities), each reaching zero at its neighbours."""
     gaps = np.abs(np.asarray(outputs)[..., None] - np.arange(activities + 1))
-    return np.maximum(1 - gaps, 0)
+    degrees: Floats = np.maximum(1 - gaps, 0)
+    return degrees
 
 
 def classes_of(outputs: Floats | float, activities: int) -> Floats:

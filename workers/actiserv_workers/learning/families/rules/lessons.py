@@ -78,4 +78,5 @@ def rules_of(model: Model) -> RulesClassifier:
 
 def answers_in(members: Bools) -> Ints:
     """A module's right answer for each activity: its place among `members`, or the complement."""
-    return np.where(members, members.cumsum() - 1, members.sum())
+    answers: Ints = np.where(members, members.cumsum() - 1, members.sum())
+    return answers

@@ -8,7 +8,7 @@ from actiserv._families.rules.scaling import STEPS_PER_DEVIATION
 from actiserv_workers.learning.families.rules.lessons import Lessons, answers_in
 from actiserv_workers.learning.families.rules.quantise import SCORE_PER_NAT
 
-_NATS_PER_CLEARED_BIT = 1e-4
+_NATS_PER_CLEARED_BIT = 5e-4
 
 
 class MaskLoss:
