@@ -9,6 +9,7 @@ from actiserv._families.rules.features import feature_count
 from actiserv._families.rules.module import Module
 from actiserv._families.rules.scaling import STEPS_PER_DEVIATION
 from actiserv._model.header import Header
+from actiserv_workers.learning.contexts import STILL
 from actiserv_workers.learning.examples import Examples
 from actiserv_workers.learning.families.family import Family
 from actiserv_workers.learning.families.rules import lessons as make
@@ -131,8 +132,9 @@ def _inherited(
     before, context = make.rules_of(parent), sorted(set(header.contexts))[index]
     members = [a for a, c in zip(header.activities, header.contexts, strict=True) if c == context]
     if context not in parent.contexts:
-        reads = np.ones(feature_count(header.sensors), bool)
-        return random_network(len(reads), FEWEST_DIMENSIONS, len(members) + 1, rng), reads
+        needed = feature_count(header.sensors, gait=context != STILL)
+        reads = np.arange(feature_count(header.sensors)) < needed
+        return random_network(needed, FEWEST_DIMENSIONS, len(members) + 1, rng), reads
     module = before.modules[before.module_of[parent.contexts.index(context)]]
     network = to_network(module)
     had = [a for a, c in zip(parent.activities, parent.contexts, strict=True) if c == context]
