@@ -21,7 +21,6 @@ from actiserv_workers.learning.settings import Settings
 
 TEST_WEARERS = (2, 4, 9, 10, 12, 13, 18, 20, 24)
 
-_FOLDS = 3
 _RANDOM_TEST_SHARE = 0.3
 
 
@@ -87,14 +86,7 @@ def read_hapt(path: Path) -> Examples:
 
 
 def official(hapt: Examples) -> Split:
-    return _holding_out(hapt, _is_test(hapt))
-
-
-def validation(hapt: Examples) -> list[Split]:
-    """Folds of the training wearers, for choosing settings. The test wearers are in none."""
-    training = hapt.take(~_is_test(hapt))
-    fold = np.searchsorted(training.wearers, training.wearer) % _FOLDS
-    return [_holding_out(training, fold == number) for number in range(_FOLDS)]
+    return _holding_out(hapt, np.isin(hapt.wearer.astype(int), TEST_WEARERS))
 
 
 def at_random(hapt: Examples) -> Split:
@@ -110,10 +102,6 @@ def labelled(examples: Examples) -> Examples:
 
 def percent(right: Bools) -> float:
     return 100 * float(right.mean())
-
-
-def _is_test(hapt: Examples) -> Bools:
-    return np.isin(hapt.wearer.astype(int), TEST_WEARERS)
 
 
 def _holding_out(examples: Examples, held: Bools) -> Split:

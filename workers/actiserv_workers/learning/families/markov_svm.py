@@ -9,10 +9,7 @@ from actiserv._model.header import Header
 from actiserv_workers.learning.examples import Examples
 from actiserv_workers.learning.families.family import Family
 from actiserv_workers.learning.families.parts.inputs import fit_inputs
-from actiserv_workers.learning.families.parts.machines import (
-    FOLDS,
-    MOST_WINDOWS,
-)
+from actiserv_workers.learning.families.parts.machines import FOLDS, MOST_WINDOWS
 from actiserv_workers.learning.families.parts.pairwise import fit_pairwise
 from actiserv_workers.learning.folds import held_out_folds
 from actiserv_workers.learning.settings import Settings

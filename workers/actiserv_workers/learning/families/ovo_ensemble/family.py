@@ -15,9 +15,7 @@ from actiserv_workers.learning.families.ovo_ensemble.voters import (
     linear_svm,
 )
 from actiserv_workers.learning.families.parts.inputs import fit_inputs
-from actiserv_workers.learning.families.parts.machines import (
-    one_against_one,
-)
+from actiserv_workers.learning.families.parts.machines import one_against_one
 from actiserv_workers.learning.settings import Settings
 
 _MOST_WINDOWS_PER_ACTIVITY = 1500

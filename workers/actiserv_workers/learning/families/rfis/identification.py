@@ -21,13 +21,15 @@ _RADIUS = 1.0
 _POINTS_PER_CLASS = 500
 _VARIANCE_FLOOR = 0.01
 _RECURRENT_FLOOR = 0.3
-_RIDGE = 100.0
+# With many classes a confusion is a large error in the number, and bends supple conclusions.
+_RIDGES = (1e2, 1e6)
 _COST_PER_RULE = 1e-3
 
 
 class _Pass(NamedTuple):
     inputs: Floats
     centres: dict[int, Floats]
+    ridge: float
     outputs: Floats
     accuracy: float
 
@@ -43,9 +45,12 @@ def identify(features: Floats, numbers: Ints, held: Bools, rng: np.random.Genera
         inputs = np.column_stack([features, np.r_[0, earlier[:-1]]])
         fit = inputs[~held], numbers[~held]
         centres = _choose_centres(*fit, inputs[check], numbers[check], rng)
-        outputs = recur(Mapping(_fit(*fit, centres)), features)
-        right = classes_of(outputs, numbers.max()) == numbers
-        return _Pass(inputs, centres, outputs, right[check].mean())
+        rules, trials = _conditions(*fit, centres), []
+        for ridge in _RIDGES:
+            outputs = recur(Mapping(with_conclusions(rules, *fit, ridge)), features)
+            right = classes_of(outputs, numbers.max()) == numbers
+            trials.append(_Pass(inputs, centres, ridge, outputs, right[check].mean()))
+        return max(trials, key=lambda trial: trial.accuracy)
 
     without_feedback = after(np.zeros(len(numbers)))
     best = after(without_feedback.outputs)
@@ -54,7 +59,8 @@ def identify(features: Floats, numbers: Ints, held: Bools, rng: np.random.Genera
         if further.accuracy <= best.accuracy:
             break
         best = further
-    return _fit(best.inputs, numbers, best.centres)
+    rules = _conditions(best.inputs, numbers, best.centres)
+    return with_conclusions(rules, best.inputs, numbers, best.ridge)
 
 
 def _choose_centres(
@@ -91,13 +97,12 @@ def _choose_centres(
     return {number: kept(index, best[index].tolist()) for index, number in enumerate(classes)}
 
 
-def _fit(inputs: Floats, numbers: Ints, centres: dict[int, Floats]) -> Module:
-    """Gath-Geva gives the rules' conditions, and least squares their conclusions."""
-    clusters = {n: _clusters(inputs[numbers == n], start) for n, start in centres.items()}
-    return with_conclusions(_rules(clusters), inputs, numbers)
+def _conditions(inputs: Floats, numbers: Ints, centres: dict[int, Floats]) -> Module:
+    """Gath-Geva shapes each class's rules, starting from its centres."""
+    return _rules({n: _clusters(inputs[numbers == n], start) for n, start in centres.items()})
 
 
-def with_conclusions(rules: Module, inputs: Floats, numbers: Ints, ridge: float = _RIDGE) -> Module:
+def with_conclusions(rules: Module, inputs: Floats, numbers: Ints, ridge: float) -> Module:
     """The output is linear in all the conclusions. The ridge draws each to its class's number."""
     mapping = Mapping(rules)
     shares, gaps = mapping.shares(inputs), mapping.gaps(inputs)
