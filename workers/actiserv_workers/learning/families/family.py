@@ -29,7 +29,7 @@ class Family(ABC):
         settings: Settings,
         rng: np.random.Generator,
     ) -> Classifier:
-        """A set for one wearer. By default it is trained anew, with them as a quarter of the data."""
+        """A set for one wearer. By default a new one, with them as a quarter of the data."""
         others = community.sample(max(3 * len(own), 100 * len(header.activities)), rng)
         examples = Examples.concat([own, others])
         if missing := sorted(set(header.activities) - set(examples.activities)):
