@@ -69,7 +69,9 @@ def _search(distances: Floats, signs: Ints, folds: list[Bools]) -> tuple[float, 
     """The setting with the fewest held-out errors, the smoothest on a tie, and its outputs."""
     trials = []
     for cost, log_gamma in product(_COSTS, _LOG_GAMMAS):
-        kernel, outputs = kernel_of(distances, log_gamma), signs.astype(np.float64)
+        kernel = kernel_of(distances, log_gamma)
+        # A window that is in no fold, an activity's only one, must at least be learnt.
+        outputs = kernel @ (solve_without_bias(kernel, signs, cost) * signs)
         for held in folds:
             alphas = solve_without_bias(kernel[~held][:, ~held], signs[~held], cost)
             outputs[held] = kernel[held][:, ~held] @ (alphas * signs[~held])
