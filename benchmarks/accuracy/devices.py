@@ -80,6 +80,6 @@ def sampled(recording: Recording, rate_hz: float) -> Recording:
     old_s = recording.time_s
     time_s = np.arange(old_s[0], old_s[-1], 1 / rate_hz)
     before = old_s.searchsorted(time_s, side="right") - 1
-    time_s = time_s[np.diff(old_s)[before] <= LONGEST_GAP_S]
+    time_s = time_s[np.diff(old_s, append=old_s[-1])[before] <= LONGEST_GAP_S]
     samples = np.column_stack([np.interp(time_s, old_s, axis) for axis in recording.samples.T])
     return replace(recording, time_s=time_s, samples=samples)
