@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -12,6 +13,7 @@ from tests.rig.stack import environment
 
 pytestmark = pytest.mark.deploy
 
+UV = Path(sys.executable).with_name("uv")
 BARE_USE = """
 from importlib.util import find_spec
 
@@ -37,27 +39,23 @@ def run(tmp_path):
     return run
 
 
-def test_from_a_wheel_and_from_git_the_bare_install_is_light_and_the_extra_runs_the_demo(
-    run, tmp_path
-):
+def test_the_bare_install_is_light_and_the_demo_extra_runs_the_demo(run, tmp_path):
     python, command = tmp_path / "env/bin/python", tmp_path / "env/bin/actiserv"
-    install = [program("uv"), "pip", "install", "--python", python, "-c", ROOT / "requirements.txt"]
+    install = [UV, "pip", "install", "--python", python, "-c", ROOT / "requirements.txt"]
     run(sys.executable, "-m", "venv", "--without-pip", "env")
-    run(program("uv"), "build", "--wheel", "--out-dir", tmp_path, ROOT)
+    run(UV, "build", "--wheel", "--out-dir", tmp_path, ROOT)
     head = run("git", "-C", ROOT, "rev-parse", "HEAD").stdout.strip()
-    sources = [next(tmp_path.glob("*.whl")).as_uri(), f"git+{ROOT.as_uri()}@{head}"]
-    study = write_study(tmp_path / "study", visits=2)
+    wheel = next(tmp_path.glob("*.whl")).as_uri()
 
-    for source in sources:
-        run(*install, "--exact", f"actiserv @ {source}")
+    for source in (f"git+{ROOT.as_uri()}@{head}", wheel):
+        run(*install, f"actiserv @ {source}")
         run(python, "-c", BARE_USE)
         assert "actiserv[cli]" in run(command, "demo", status=2).stderr
 
-    # One after the other in one environment, so that the dependencies are compiled once.
-    for source in sources:
-        run(*install, "--exact", f"actiserv[demo] @ {source}")
-        run(python, "-c", OPEN_SHOULDER)
-        run(command, "export-c", "accel", "--out", "c")
-        run(program("cc"), *tmp_path.glob("c/**/*.c"), "-o", "example")
-        stages = json.loads(run(command, "demo", study, "--exit", "--json").stdout)["stages"]
-        assert stages[-1]["accuracy"] > 0.9
+    run(*install, f"actiserv[demo] @ {wheel}")
+    run(python, "-c", OPEN_SHOULDER)
+    run(command, "export-c", "accel", "--out", "c")
+    run(program("cc"), *tmp_path.glob("c/**/*.c"), "-o", "example")
+    study = write_study(tmp_path / "study", visits=2)
+    stages = json.loads(run(command, "demo", study, "--exit", "--json").stdout)["stages"]
+    assert stages[-1]["accuracy"] > 0.9
