@@ -5,7 +5,7 @@ import click
 from threadpoolctl import threadpool_limits
 
 from benchmarks.accuracy.folds import folds_of
-from benchmarks.papers.page import Table, with_table
+from benchmarks.page import Table, with_table
 
 _PAGE = Path(__file__).parents[2] / "docs" / "accuracy.md"
 _PARTS = ("stages", "peers", "devices", "mistakes", "unknown", "cost")

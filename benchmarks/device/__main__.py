@@ -5,7 +5,7 @@ from threadpoolctl import threadpool_limits
 
 from actiserv_cli.studies import open_study
 from benchmarks.device import chips as on_chips
-from benchmarks.papers.page import Table, with_table
+from benchmarks.page import Table, with_table
 
 _PAGE = Path(__file__).parents[2] / "docs" / "device.md"
 _study = click.argument("study", type=click.Path(exists=True))

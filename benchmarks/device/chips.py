@@ -7,7 +7,7 @@ from actiserv._readers.study import Study
 from actiserv._signal.grid import HOP_S, axes_of
 from actiserv._signal.windows import cut_windows
 from benchmarks.device.builds import build
-from benchmarks.papers.page import Table
+from benchmarks.page import Table
 from tests.rig.device.reference import assert_same
 from tests.rig.device.script import Script, samples_of
 from tests.rig.device.targets import M0_PLUS, M4, SMALL

@@ -23,7 +23,7 @@ from actiserv_workers.learning.population import train_candidate
 from actiserv_workers.learning.settings import Settings
 from benchmarks.device.builds import build
 from benchmarks.device.peers import CompiledForest, fit_forest, tsfel_features
-from benchmarks.papers.page import Table
+from benchmarks.page import Table
 from tests.rig.device.script import Script, samples_of
 from tests.rig.device.targets import FAST, Target
 

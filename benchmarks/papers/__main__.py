@@ -6,9 +6,9 @@ import click
 from threadpoolctl import threadpool_limits
 
 from actiserv import ActiServError
+from benchmarks.page import with_table
 from benchmarks.papers import hf_svm, markov_svm, overview, ovo_ensemble, report, rfis
 from benchmarks.papers.hapt import read_hapt
-from benchmarks.papers.page import with_table
 
 _PAGE = Path(__file__).parents[2] / "docs" / "papers.md"
 _PARTS = {

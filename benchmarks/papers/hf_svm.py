@@ -19,9 +19,9 @@ from actiserv_workers.learning.families.hf_svm.family import (
 from actiserv_workers.learning.families.hf_svm.machines import kernel_of
 from actiserv_workers.learning.families.parts.machines import one_against_all
 from actiserv_workers.learning.settings import Settings
+from benchmarks.page import Table
 from benchmarks.papers.bound import error_bound
 from benchmarks.papers.hapt import official
-from benchmarks.papers.page import Table
 
 _BITS = range(4, MOST_BITS + 1)
 _BOUND_BITS = (4, 6, 8, 12, 16)

@@ -21,8 +21,8 @@ from actiserv_workers.learning.families.parts.machines import (
 )
 from actiserv_workers.learning.families.parts.pairwise import fit_curves
 from actiserv_workers.learning.folds import held_out_folds
+from benchmarks.page import Table
 from benchmarks.papers.hapt import Split, official
-from benchmarks.papers.page import Table
 
 _PUBLISHED_GAIN = {"gaussian": "82 to 92"}
 _PUBLISHED_RATES = {  # voting, Hastie-Tibshirani and the closed form; unbiased, then biased

@@ -11,8 +11,8 @@ from actiserv._families import DEFAULT_FAMILY, FAMILIES
 from actiserv._signal.grid import HOP, RATE_HZ, from_counts
 from actiserv_workers.learning.examples import Examples
 from actiserv_workers.learning.families import family_named
+from benchmarks.page import Table
 from benchmarks.papers.hapt import at_random, official
-from benchmarks.papers.page import Table
 
 FLOORS = {"rfis": 85.0, "hf-svm": 89.0, "ovo-ensemble": 96.9}  # live, on the test wearers
 

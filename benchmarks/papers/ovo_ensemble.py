@@ -12,8 +12,8 @@ from actiserv._families.ovo_ensemble.classifier import LEARNERS, points
 from actiserv_workers.learning.examples import Examples
 from actiserv_workers.learning.families.ovo_ensemble.family import OvoEnsembleFamily
 from actiserv_workers.learning.folds import held_out_folds
+from benchmarks.page import Table
 from benchmarks.papers.hapt import Split, at_random, labelled, official, percent
-from benchmarks.papers.page import Table
 
 _SCORE, _NETWORK = "all 45, by score", "all 45, by the MLP"
 _PUBLISHED = {_SCORE: 96.9, _NETWORK: 97.3}

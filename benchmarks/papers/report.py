@@ -7,8 +7,8 @@ from actiserv_workers.learning.examples import Examples
 from actiserv_workers.learning.families.layered_svm import SELECTED_FEATURES, LayeredSvmFamily
 from actiserv_workers.learning.families.markov_svm import MarkovSvmFamily
 from actiserv_workers.learning.families.plurality import PluralityFamily
+from benchmarks.page import Table
 from benchmarks.papers.hapt import labelled, official
-from benchmarks.papers.page import Table
 
 _COUNTS = (1, 2, 3, 5, 10, 15, 20, 30)
 _PAIRS_SHOWN = 5

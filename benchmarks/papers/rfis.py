@@ -12,8 +12,8 @@ from actiserv_workers.learning.checks import check, decide, split_in_blocks
 from actiserv_workers.learning.examples import Examples
 from actiserv_workers.learning.families.rfis.family import RfisFamily
 from actiserv_workers.learning.genetic import evolve_mask
+from benchmarks.page import Table
 from benchmarks.papers.hapt import Split, labelled, official, percent
-from benchmarks.papers.page import Table
 
 _SETS = 20
 _WEARERS_PER_SET = 4
