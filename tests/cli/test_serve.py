@@ -69,19 +69,22 @@ def test_a_device_needs_the_authority_which_outlasts_a_change_of_name(served, tm
     assert Client(tmp_path).sync().release.stage == "base"
 
 
-def test_the_examples_of_the_sdk_page_run(served, tmp_path, monkeypatch):
+@pytest.mark.parametrize(
+    ("name", "files"), [("README.md", []), ("docs/sdk.md", ["my-data.zip", "own.model"])]
+)
+def test_the_examples_of_the_sdk_run(served, tmp_path, monkeypatch, name, files):
     _, data_dir = served
     monkeypatch.setenv("HOME", str(tmp_path))
     monkeypatch.chdir(tmp_path)
     samples = motion("walking", 30, rate_hz=100)
     given = {"url": local_service(data_dir).url, "invite": invite(data_dir), "samples": samples}
     Client.join(given["url"], given["invite"], certificate=tls.authority_path(data_dir))
-    page = (ROOT / "docs/sdk.md").read_text()
+    page = (ROOT / name).read_text()
     examples = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
 
     exec("\n".join(examples), {**given, "sensor": samples.reshape(30, 100, 6)})
 
-    assert {path.name for path in Path().iterdir()} == {".actiserv", "own.model", "my-data.zip"}
+    assert {path.name for path in Path().iterdir()} == {".actiserv", *files}
 
 
 def test_a_study_with_one_bad_recording_stores_nothing(served, tmp_path):
