@@ -24,7 +24,6 @@ def measure(folds: list[Fold]) -> dict[str, float | str]:
         "macro-F1": "macro_f1",
         "worst wearer": "worst_wearer_live",
         "calibration error": "calibration_error",
-        "flagged unknown": "unknown",
     }.items():
         rows[title] = f"{100 * getattr(base, key):.1f} → {100 * getattr(last, key):.1f}"
     worse = sum(stage.made_worse for stage in stages)

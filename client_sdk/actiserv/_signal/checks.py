@@ -12,6 +12,8 @@ from actiserv._signal.recording import Recording, require_usable_rate
 
 LONGEST_NAME = 60
 
+_JUDGED_SAMPLES = 512
+
 
 def activity_name(text: str) -> str:
     """The one spelling of an activity: `Walking ` and `walking` are the same."""
@@ -43,7 +45,7 @@ def require_usable(recording: Recording, *, name: str = "The recording") -> None
 
 def require_plausible_units(samples: Floats, *, gravity: bool, name: str = "The signal") -> None:
     """Refuse a few seconds or more that cannot be a body's motion in m/s² and rad/s."""
-    bounded = np.clip(samples, -1e6, 1e6)
+    bounded = np.clip(samples[:: len(samples) // _JUDGED_SAMPLES + 1], -1e6, 1e6)
     acceleration_ms2 = float(np.median(np.linalg.norm(bounded[:, :3], axis=1)))
     if not (3.0 if gravity else 0.0) <= acceleration_ms2 <= 60.0:
         raise InputError(

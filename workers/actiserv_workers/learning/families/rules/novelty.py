@@ -19,7 +19,7 @@ _FOLDS = 4
 _BORROWED_WINDOWS = 5
 _WINDOWS_PER_CLUSTER = 30
 _KNOWN_SHARE = 0.96
-_NARROWEST = 0.03  # of a feature's deviation over all activities
+_NARROWEST = 0.3  # of a feature's deviation over all activities
 
 
 def fit_novelty(
