@@ -40,6 +40,11 @@ def save_trained(trained: Trained, folder: Path) -> None:
     trained.base.save(folder / BASE)
 
 
+def files_in(folder: Path) -> list[Path]:
+    """What `load_trained` reads."""
+    return [folder / n for n in (BASE, _POPULATION, _COMMUNITY)] if folder.is_dir() else [folder]
+
+
 def load_trained(folder: Path, sensors: Profile) -> Trained:
     """Only the base is required, so a `.model` file will do, or the starter for `sensors`."""
     is_starter = str(folder) == "starter" and not folder.exists()

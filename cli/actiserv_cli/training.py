@@ -7,6 +7,7 @@ from actiserv import InputError
 from actiserv._families import DEFAULT_FAMILY, FAMILIES, location_of
 from actiserv._readers.study import Study
 from actiserv._signal.grid import PROFILES, WINDOW_S, Profile
+from actiserv_cli.console import warn
 from actiserv_workers.learning.examples import Examples
 
 
@@ -49,4 +50,26 @@ def read_examples(study: Study, sensors: Profile | None, bars: Progress) -> Exam
             code="too_little_data",
         )
     examples = Examples.concat(labelled)
+    poorest = [part for part in labelled if part.sensors == examples.sensors]
+    if sensors is None and len(poorest) < len(labelled):
+        lacks = "gravity" if examples.sensors == "linear" else "rotation"
+        warn(
+            f"{len(poorest)} of {len(labelled)} recordings, such as {poorest[0].recording[0]}, "
+            f"lack {lacks}, so all are read as {examples.sensors}. Leave them out to use more."
+        )
     return examples.as_profile(sensors or examples.sensors)
+
+
+def left_out(study: Study, examples: Examples) -> list[str]:
+    """Warnings of the activities and wearers that have labels, but no window to learn from."""
+    labelled = {span.activity for entry in study.entries for span in entry.spans}
+    missing = {
+        "activity": sorted(labelled - set(examples.activities)),
+        "wearer": sorted(set(study.wearers) - set(examples.wearers)),
+    }
+    return [
+        f"The {kind} {name} is left out, since no label covers a whole window of {WINDOW_S} s. "
+        "Record 10 s or more."
+        for kind, names in missing.items()
+        for name in names
+    ]

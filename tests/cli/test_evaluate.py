@@ -1,4 +1,5 @@
 import json
+import shutil
 
 import numpy as np
 import pytest
@@ -60,6 +61,23 @@ def test_every_stage_is_reported_in_json_and_in_a_page_that_stands_alone(tmp_pat
     page = (tmp_path / "study-evaluation.html").read_text()
     assert "&lt;b&gt;running" in page
     assert not any(text in page for text in ("<b>", "<script", "http"))
+
+
+def test_a_fold_that_cannot_run_is_named(tmp_path):
+    study = write_study(tmp_path / "study", wearers=2, seconds=8)
+    rows = (study / "labels.csv").read_text().splitlines()
+    (study / "labels.csv").write_text("\n".join(rows[:5]))
+    for fold, message in (3, "fold 3 is empty"), (0, "wearers of fold 0: .* only sitting"):
+        with pytest.raises(InputError, match=message):
+            evaluate(study, "--fold", fold, "--processes", 1, "--report", tmp_path / "page.html")
+
+
+def test_the_report_never_replaces_the_study(tmp_path):
+    study = write_study(tmp_path / "study", wearers=2, seconds=3)
+    packed = shutil.make_archive(study, "zip", study)
+    for source, report in (study, study / "labels.csv"), (packed, packed):
+        with pytest.raises(InputError, match="overwrite an input"):
+            evaluate(source, "--report", report)
 
 
 def test_one_wearer_is_refused(tmp_path):

@@ -6,6 +6,7 @@ from click.testing import CliRunner
 
 from actiserv import InputError, Model, Recognizer
 from actiserv_cli.commands import personalize, train
+from tests.rig.commands import command
 from tests.rig.motion import motion, write_recording, write_study
 
 
@@ -88,5 +89,47 @@ def test_bad_input_is_refused_before_anything_is_written(folder, study, tmp_path
         with pytest.raises(InputError, match=message):
             run(*arguments, "--out", target)
     assert not target.exists()
-    with pytest.raises(InputError, match="overwrite an input"):
-        run(personalize, folder, study, "--out", folder / "base.model")
+
+
+def test_an_output_may_lie_beside_the_inputs_but_not_replace_one(folder, tmp_path):
+    models = shutil.copytree(folder, tmp_path / "models")
+    own = write_study(tmp_path / "own", wearers=1, seconds=3)
+    inputs = [path for path in tmp_path.rglob("*") if path.is_file()]
+    assert len(inputs) == 7
+    for path in inputs:
+        assert "overwrite an input" in command("personalize", models, own, "--out", path).refusal()
+    for path in [models / "own.model", own / "own.model"] * 2:
+        assert command("personalize", models, own, "--out", path).status == 0
+
+
+def test_an_output_below_a_file_is_refused(folder, study):
+    for start in ("train", study), ("personalize", folder, study), ("export-c", "accel"):
+        refusal = command(*start, "--out", study / "labels.csv" / "out").refusal()
+        assert "labels.csv is not a folder" in refusal
+
+
+def test_train_says_what_it_leaves_out(tmp_path):
+    study = write_study(tmp_path / "study", wearers=1, seconds=10)
+    write_recording(study / "brief.csv", motion("rowing", 2))
+    with (study / "labels.csv").open("a") as labels:
+        labels.write("brief.csv,w9,1,rowing\n")
+    rows = (poor := study / "w0-v1-walking.csv").read_text().splitlines()
+    poor.write_text("".join(row.rsplit(",", 3)[0] + "\n" for row in rows))
+    said = command("train", study, "--out", tmp_path / "models").err
+    assert "activity rowing is left out" in said
+    assert "wearer w9 is left out" in said
+    assert "1 of 3 recordings, such as w0-v1-walking.csv, lack rotation" in said
+
+
+@pytest.mark.parametrize(("seconds", "said"), [(2, "rowing is left out"), (3, "not know rowing")])
+def test_a_new_activity_that_is_not_learned_is_named(folder, tmp_path, seconds, said):
+    own = own_study(tmp_path / "own", walking=("walking", 3), rowing=("rowing", seconds))
+    found = command("personalize", folder, own, "--out", tmp_path / "own.model", "--json").json()
+    assert "rowing" not in found["activities"]
+    assert said in found["warnings"][0]
+
+
+def test_a_linear_model_does_not_claim_that_a_file_lacks_rotation(study, tmp_path):
+    Model.starter("linear").save(model := tmp_path / "linear.model")
+    refusal = command("classify", study / "w0-v1-walking.csv", "--model", model).refusal()
+    assert "the data is acceleration with gravity." in refusal

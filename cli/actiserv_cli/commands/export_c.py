@@ -7,6 +7,7 @@ import click
 from actiserv import Model
 from actiserv._signal.grid import PROFILES
 from actiserv_cli.export.folder import export
+from actiserv_cli.outputs import require_writable_folder
 
 
 @click.command()
@@ -26,6 +27,7 @@ def command(model: Path, folder: Path) -> None:
     accel or linear) for the starter. The C99 needs no floating point or heap, and gives the same
     results as the SDK.
     """
+    require_writable_folder(folder)
     loaded = _open(model)
     export(loaded, folder)
     click.echo(

@@ -1,5 +1,6 @@
 """`actiserv personalize`"""
 
+import math
 from dataclasses import replace
 from pathlib import Path
 
@@ -7,14 +8,17 @@ import click
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from actiserv import InputError
+from actiserv import InputError, Model
 from actiserv._model.decisions import require_readable
 from actiserv._readers.study import Study
 from actiserv_cli.console import json_option, out, print_json, progress, warn
+from actiserv_cli.outputs import files_of, require_no_input, require_writable_folder
 from actiserv_cli.studies import open_study
-from actiserv_cli.trained_folder import BASE, load_trained
-from actiserv_cli.training import read_examples, seed_option
+from actiserv_cli.trained_folder import files_in, load_trained
+from actiserv_cli.training import left_out, read_examples, seed_option
 from actiserv_workers.learning.audit import audit, without_suspects
+from actiserv_workers.learning.contexts import merge_postures
+from actiserv_workers.learning.examples import Examples
 from actiserv_workers.learning.personal import STAGES, Outcome
 
 
@@ -40,9 +44,10 @@ def command(
     FOLDER is what `actiserv train` wrote, or a .model file, or the word starter. A stage is kept
     only if it beats the one before on data held back from it. If none does, FILE is the base.
     """
-    if target.resolve() in (folder.resolve(), (folder / BASE).resolve(), Path(study).resolve()):
-        raise InputError(f"Writing to {target} would overwrite an input. Choose another name.")
-    opened = _of_one_wearer(open_study(study), wearer)
+    require_writable_folder(target.parent)
+    whole = open_study(study)
+    require_no_input(target, [*files_in(folder), *files_of(whole, Path(study))])
+    opened = _of_one_wearer(whole, wearer)
     with progress() as bars, threadpool_limits(1):
         own = read_examples(opened, None, bars)
         trained = load_trained(folder, own.sensors)
@@ -61,6 +66,7 @@ def command(
         "aside. Check the label, or record it again."
         for s in suspects
     ]
+    warnings += left_out(opened, own) + _not_learnt(own, model)
     if kept is None:
         warnings.append(f"No stage improved on the base model, so {target} is that model.")
     if as_json:
@@ -86,6 +92,16 @@ def _of_one_wearer(study: Study, wearer: str | None) -> Study:
     return replace(study, entries=[entry for entry in study.entries if entry.wearer == wearer])
 
 
+def _not_learnt(own: Examples, model: Model) -> list[str]:
+    recorded = merge_postures(own.as_profile(model.sensors), keep=model.activities).activities
+    return [
+        f"The model does not know {activity}, since no stage that adds it passed its check. "
+        "Record more of it."
+        for activity in recorded
+        if activity not in model.activities
+    ]
+
+
 def _figures(outcome: Outcome) -> dict[str, object]:
     keys = ("stage", "released", "reason", "accuracy", "previous_accuracy")
     return {key: getattr(outcome, key) for key in keys}
@@ -94,5 +110,7 @@ def _figures(outcome: Outcome) -> dict[str, object]:
 def _line(outcome: Outcome) -> str:
     if not outcome.released:
         return f"{outcome.stage:<10} held back. {outcome.reason}"
-    change = f"{outcome.previous_accuracy:.1%} to {outcome.accuracy:.1%}"
-    return f"{outcome.stage:<10} kept. On held-back windows it went from {change}."
+    change = f"went from {outcome.previous_accuracy:.1%} to {outcome.accuracy:.1%}"
+    if math.isclose(outcome.accuracy, outcome.previous_accuracy):
+        change = f"stayed at {outcome.accuracy:.1%}, and is surer"
+    return f"{outcome.stage:<10} kept. On held-back windows it {change}."

@@ -8,9 +8,16 @@ from threadpoolctl import threadpool_limits
 
 from actiserv._signal.grid import Profile
 from actiserv_cli.console import json_option, out, print_json, progress, warn
+from actiserv_cli.outputs import require_writable_folder
 from actiserv_cli.studies import open_study
 from actiserv_cli.trained_folder import BASE, save_trained
-from actiserv_cli.training import family_option, read_examples, seed_option, sensors_option
+from actiserv_cli.training import (
+    family_option,
+    left_out,
+    read_examples,
+    seed_option,
+    sensors_option,
+)
 from actiserv_workers.learning.offline import Trained
 from actiserv_workers.learning.population import population_size, train_round
 from actiserv_workers.learning.settings import Settings
@@ -51,6 +58,7 @@ def command(
     FOLDER also gets a sample of the study's windows, community.npz, for `actiserv personalize`:
     share it only as you would share the recordings.
     """
+    require_writable_folder(folder)
     opened, rng = open_study(study), np.random.default_rng(seed)
     with progress() as bars, threadpool_limits(1):
         examples = read_examples(opened, sensors, bars)
@@ -60,8 +68,11 @@ def command(
         trained = Trained.from_round(candidates, examples, rng)
     save_trained(trained, folder)
     base, wearers = trained.base, len(examples.wearers)
-    if merged := sorted(set(examples.activities) - set(base.activities)):
-        warn(f"Without gravity, postures look alike: the model calls {', '.join(merged)} still.")
+    warnings = left_out(opened, examples)
+    if merged := ", ".join(sorted(set(examples.activities) - set(base.activities))):
+        warnings.append(f"Without gravity, postures look alike: the model calls {merged} still.")
+    for message in warnings:
+        warn(message)
     figures = {
         "model": str(folder / BASE),
         "family": base.family,

@@ -13,7 +13,9 @@ from actiserv._signal.grid import Profile
 from actiserv_cli.evaluation.figures import StageFigures, summarise
 from actiserv_cli.evaluation.protocol import HeldOut, train_community, try_wearer
 from actiserv_cli.newcomers import fold_of
-from actiserv_cli.training import read_examples
+from actiserv_cli.training import left_out, read_examples
+from actiserv_workers.learning.examples import Examples
+from actiserv_workers.learning.offline import Trained
 from actiserv_workers.learning.settings import Settings
 
 
@@ -46,8 +48,14 @@ def evaluate(
             "Add another, or use `actiserv train`, which holds back blocks of time.",
             code="too_little_data",
         )
-    examples = read_examples(study, sensors, bars)
     fold_by_name = {name: fold for fold in folds for name in fold_of(study.wearers, fold)}
+    if not fold_by_name:
+        raise InputError(
+            f"{study.name} has {len(study.wearers)} wearers, so fold {min(folds)} is empty. "
+            f"Choose one below {len(study.wearers)}.",
+            code="too_little_data",
+        )
+    examples = read_examples(study, sensors, bars)
     everyone = [
         HeldOut.load(study, name, examples.sensors)
         for name in bars.track(fold_by_name, description="Enrolling")
@@ -61,7 +69,8 @@ def evaluate(
     used = sorted({fold_by_name[wearer.name] for wearer in wearers})
     with Parallel(processes, return_as="generator", max_nbytes=None) as parallel:
         rounds = parallel(
-            delayed(train_community)(
+            delayed(_train_fold)(
+                fold,
                 examples.take(~np.isin(examples.wearer, fold_of(study.wearers, fold))),
                 settings,
                 np.random.default_rng([seed, fold]),
@@ -89,8 +98,17 @@ def evaluate(
         activities=list(confusion),
         windows=sum(sum(row.values()) for row in confusion.values()),
         stages=stages,
-        warnings=_warnings(everyone),
+        warnings=left_out(study, examples) + _warnings(everyone),
     )
+
+
+def _train_fold(
+    fold: int, others: Examples, settings: Settings, rng: np.random.Generator
+) -> Trained:
+    try:
+        return train_community(others, settings, rng)
+    except InputError as error:
+        raise InputError(f"Without the wearers of fold {fold}: {error}", code=error.code) from error
 
 
 def _warnings(wearers: list[HeldOut]) -> list[str]:

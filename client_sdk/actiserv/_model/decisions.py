@@ -50,8 +50,10 @@ def require_readable(model: Model, sensors: Profile) -> None:
         "accel": "acceleration with gravity, and no rotation",
         "linear": "acceleration without gravity",
     }
+    # A file that is read for a linear model is read without its rotation, so that is not known.
+    found = "acceleration with gravity" if model.sensors == "linear" else has[sensors]
     raise InputError(
-        f"The model reads {has[model.sensors]}, but the data is {has[sensors]}. "
+        f"The model reads {has[model.sensors]}, but the data is {found}. "
         f"Use a model for the sensor profile {sensors}.",
         code="wrong_sensors",
     )

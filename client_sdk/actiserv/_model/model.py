@@ -34,7 +34,8 @@ class Model:
                 return cls.from_bytes(magic + file.read() if magic == SET_MAGIC else magic)
         except OSError as error:
             raise ModelError(
-                f"Cannot open the model {path}: {error.strerror}.", code="missing_model"
+                f"Cannot open the model {path}: {error.strerror}. Name a .model file.",
+                code="missing_model",
             ) from error
         except ModelError as error:
             raise ModelError(f"{path}: {error}", code=error.code) from None
