@@ -71,6 +71,14 @@ def read_with_pandas(path: Path) -> None:
     pd.read_csv(path, **options.get(path.stem, {}))
 
 
+def read_with_pandas_on_one_thread(path: Path) -> None:
+    """As it read before version 3.1, and as it still reads dates and packed files."""
+    import pandas as pd
+
+    with pd.option_context("mode.max_threads", 1):
+        read_with_pandas(path)
+
+
 def classify(path: Path) -> None:
     from actiserv_cli.group import actiserv
 
@@ -101,15 +109,15 @@ def compare_reading(folder: Path) -> None:
     for layout in _HEADERS:
         path = write(folder / f"{layout}.csv", 6, layout)
         small = write(folder / "small" / path.name, _BOUT_S / 3600, layout)
-        ours, peer = (
-            Cost(*np.min([measure(job, path, small) for _ in range(3)], axis=0))
-            for job in (read_with_actiserv, read_with_pandas)
-        )
-        click.echo(
-            f"  {layout:8} CPU {ours.cpu_s:.2f} s against {peer.cpu_s:.2f} s: "
-            f"{peer.cpu_s / ours.cpu_s:.2f} times as fast; by the clock {ours.wall_s:.2f} s "
-            f"against {peer.wall_s:.2f} s: {peer.wall_s / ours.wall_s:.2f}"
-        )
+        jobs = (read_with_actiserv, read_with_pandas, read_with_pandas_on_one_thread)
+        runs = [[measure(job, path, small) for job in jobs] for _ in range(3)]
+        ours, *peers = (Cost(*least) for least in np.min(runs, axis=0))
+        click.echo(f"  {layout}: {ours.wall_s:.2f} s by the clock, {ours.cpu_s:.2f} s of CPU")
+        for name, peer in zip(("pandas", "pandas on one thread"), peers, strict=True):
+            click.echo(
+                f"    {name:20} {peer.wall_s:.2f} s and {peer.cpu_s:.2f} s: ActiServ is "
+                f"{peer.wall_s / ours.wall_s:.2f} and {peer.cpu_s / ours.cpu_s:.2f} times as fast"
+            )
 
 
 def compare_lengths(folder: Path, lengths_h: list[float]) -> None:

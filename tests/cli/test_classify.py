@@ -118,6 +118,12 @@ def test_a_terminal_is_shown_progress(written, monkeypatch):
     assert "Classifying day.csv" in terminal.file.getvalue()
 
 
+def test_answers_that_wait_on_disk_are_the_same(written, monkeypatch):
+    in_memory = command("classify", written(), "--json").json()
+    monkeypatch.setattr("actiserv._model.timeline._MOST_HELD_BYTES", 1)
+    assert command("classify", written(), "--json").json() == in_memory
+
+
 def test_memory_does_not_follow_the_length(written, monkeypatch):
     monkeypatch.setattr("actiserv._readers.containers.files._BLOCK_BYTES", 1 << 20)
     monkeypatch.setattr("actiserv_cli.day.trace._MOST_BINS", 1000)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from itertools import groupby
+from itertools import groupby, pairwise
 
 import numpy as np
 
@@ -39,12 +39,16 @@ class Date:
 def total_by_date(day: Day) -> list[Date]:
     """Only the dates and hours in which something was recorded."""
     clock, (from_s, to_s) = day.clock, day.bounds_s
-    quarters, rows = np.unique(
-        (clock.start_s + (from_s + to_s) / 2) // QUARTER_S, return_inverse=True
+    quarters = (clock.start_s + (from_s + to_s) / 2) // QUARTER_S
+    starts = np.flatnonzero(np.r_[True, quarters[1:] != quarters[:-1]])
+    smoothed, count = day.timeline.smoothed, len(day.timeline.model.activities)
+    seconds = np.stack(
+        [
+            np.bincount(smoothed[start:stop], to_s[start:stop] - from_s[start:stop], count)
+            for start, stop in pairwise([*starts, len(quarters)])
+        ]
     )
-    seconds = np.zeros((len(quarters), len(day.timeline.model.activities)))
-    np.add.at(seconds, (rows, day.timeline.smoothed), to_s - from_s)
-    middles_s = (quarters + 0.5) * QUARTER_S - clock.start_s
+    middles_s = (quarters[starts] + 0.5) * QUARTER_S - clock.start_s
     moments = [clock.at(middle_s) for middle_s in middles_s]
 
     dates = []

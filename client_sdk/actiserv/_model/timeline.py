@@ -1,20 +1,25 @@
 """A whole recording, classified after the fact."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import pairwise
+from tempfile import SpooledTemporaryFile
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from actiserv._arrays import Bools, Floats, Ints
 from actiserv._errors import InputError
-from actiserv._model.decisions import Decider, Decisions, joined, require_readable
+from actiserv._model.decisions import Decider, require_readable
 from actiserv._model.fixed import ONE
 from actiserv._model.model import Model
 from actiserv._model.recurrence import relative_scores, viterbi
 from actiserv._signal.grid import HOP_S, WINDOW_S
 from actiserv._signal.recording import Recording, Span
 from actiserv._signal.windows import WindowCutter
+
+# About a day's answers. More wait on disk until the reader has given back its memory.
+_MOST_HELD_BYTES = 2 << 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,59 +37,75 @@ class Timeline:
 
     def segments(self) -> list[Span]:
         """Runs of one smoothed activity. Neighbours meet in the middle of their overlap."""
-        last = np.r_[self.first[1:], True]
-        from_s = self.start_s + np.where(self.first, 0, HOP_S / 2)
-        to_s = self.start_s + np.where(last, WINDOW_S, WINDOW_S - HOP_S / 2)
-        starts = np.flatnonzero(self.first | (np.diff(self.smoothed, prepend=-1) != 0))
+        changes = np.r_[True, self.smoothed[1:] != self.smoothed[:-1]]
+        starts = np.flatnonzero(self.first | changes)
+        ends = np.r_[starts[1:], len(self.first)] - 1
+        last = np.r_[self.first[starts[1:]], True]
+        from_s = self.start_s[starts] + np.where(self.first[starts], 0, HOP_S / 2)
+        to_s = self.start_s[ends] + np.where(last, WINDOW_S, WINDOW_S - HOP_S / 2)
         return [
-            Span(
-                self.model.activities[self.smoothed[start]],
-                round(float(from_s[start]), 3),
-                round(float(to_s[stop - 1]), 3),
+            Span(self.model.activities[activity], round(start_s, 3), round(end_s, 3))
+            for activity, start_s, end_s in zip(
+                self.smoothed[starts], from_s.tolist(), to_s.tolist(), strict=True
             )
-            for start, stop in pairwise([*starts, len(self.first)])
         ]
 
 
 def classify(model: Model, chunks: Iterable[Recording]) -> Timeline:
     """Classify consecutive chunks of one recording, keeping none of their samples."""
-    cutter, decide = WindowCutter(), Decider(model)
-    starts_s, firsts = [], []
-    parts: list[Decisions] = []
-    for chunk in chunks:
-        require_readable(model, chunk.sensors)
-        for windows in cutter.push(chunk):
-            if windows.first[0]:
-                decide = Decider(model)
-            starts_s.append(windows.start_s)
-            firsts.append(windows.first)
-            parts.append(_compact(decide(windows.counts)))
-    if not parts:
+    row = _row_type(model)
+    # An array kept for each batch would lie between the reader's large ones, and pin the heap.
+    with SpooledTemporaryFile(_MOST_HELD_BYTES) as spool:
+        for batch in _decide(model, chunks, row):
+            spool.write(batch.tobytes())
+        spool.seek(0)
+        rows = np.frombuffer(spool.read(), row)
+    if not len(rows):
         raise InputError(
             f"The recording is too short: one window needs {WINDOW_S} s without a gap. "
             "Record for longer.",
             code="too_short",
         )
-    decided, first = joined(parts), np.concatenate(firsts)
-    stretches = np.split(decided.scores, np.flatnonzero(first)[1:])
+    stretches = np.split(rows["scores"], np.flatnonzero(rows["first"])[1:])
     return Timeline(
         model=model,
-        start_s=np.concatenate(starts_s),
-        first=first,
-        window=decided.window,
-        live=decided.live,
+        start_s=rows["start_s"].copy(),
+        first=rows["first"].copy(),
+        window=rows["window"].copy(),
+        live=rows["live"].copy(),
         smoothed=np.concatenate([viterbi(model.header, scores) for scores in stretches]),
-        reliability=decided.reliability / ONE,
-        unknown=decided.unknown,
+        reliability=rows["reliability"] / ONE,
+        unknown=rows["unknown"].copy(),
     )
 
 
-def _compact(decided: Decisions) -> Decisions:
+def _row_type(model: Model) -> np.dtype[np.void]:
     """A week has half a million windows."""
-    return decided._replace(
-        scores=relative_scores(decided.scores).astype(np.int16),
-        window=decided.window.astype(np.int16),
-        live=decided.live.astype(np.int16),
-        belief=decided.belief.astype(np.int32),
-        reliability=decided.reliability.astype(np.int32),
+    return np.dtype(
+        [
+            ("start_s", np.float64),
+            ("first", np.bool_),
+            ("scores", np.int16, (len(model.activities),)),
+            ("window", np.int16),
+            ("live", np.int16),
+            ("reliability", np.int32),
+            ("unknown", np.bool_),
+        ]
     )
+
+
+def _decide(
+    model: Model, chunks: Iterable[Recording], row: np.dtype[np.void]
+) -> Iterator[NDArray[Any]]:
+    cutter, decide = WindowCutter(), Decider(model)
+    for chunk in chunks:
+        require_readable(model, chunk.sensors)
+        for windows in cutter.push(chunk):
+            if windows.first[0]:
+                decide = Decider(model)
+            decided, batch = decide(windows.counts), np.empty(len(windows), row)
+            batch["start_s"], batch["first"] = windows.start_s, windows.first
+            batch["scores"] = relative_scores(decided.scores)
+            batch["window"], batch["live"] = decided.window, decided.live
+            batch["reliability"], batch["unknown"] = decided.reliability, decided.unknown
+            yield batch

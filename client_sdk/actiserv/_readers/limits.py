@@ -48,6 +48,10 @@ def time_limit(cpu_s: float) -> Iterator[None]:
         _deadline_s.reset(token)
 
 
+def has_time_limit() -> bool:
+    return _deadline_s.get() is not None
+
+
 def require_time_left(name: str) -> None:
     if (deadline_s := _deadline_s.get()) is not None and time.thread_time() > deadline_s:
         raise InputError(

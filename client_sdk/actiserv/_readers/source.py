@@ -24,6 +24,8 @@ from actiserv._readers.timing.wall import WallClock, offsets_at_local_s
 from actiserv._signal.grid import Profile
 from actiserv._signal.recording import Recording
 
+_MOST_ROWS_RESERVED = 10_000_000
+
 
 class Source:
     """Opening reads only the first megabyte of each table. `chunks` reads the rest, once."""
@@ -74,18 +76,21 @@ class Source:
             )
 
     def read(self, *, most_samples: float = math.inf) -> Recording:
-        chunks: list[Recording] = []
+        """Fills one array as it goes: joining the chunks at the end takes twice the memory."""
+        columns, rows = np.empty((7 if self.gyroscope else 4, self._likely_rows())), 0
         for chunk in self.chunks():
-            chunks.append(chunk)
-            if sum(map(len, chunks)) > most_samples:
+            start, rows = rows, rows + len(chunk)
+            if rows > most_samples:
                 raise InputError(
                     f"{self.name} has over {most_samples:,} samples, the limit for an upload. "
                     "Split it, or use `actiserv import`.",
                     code="too_large",
                 )
-        time_s = np.concatenate([chunk.time_s for chunk in chunks])
-        samples = np.concatenate([chunk.samples.T for chunk in chunks], axis=1).T
-        return Recording(time_s, samples, self.gravity)
+            if rows > columns.shape[1]:
+                filled, columns = columns[:, :start], np.empty((len(columns), 2 * rows))
+                columns[:, :start] = filled
+            columns[0, start:rows], columns[1:, start:rows] = chunk.time_s, chunk.samples.T
+        return Recording(columns[0, :rows], columns[1:, :rows].T, self.gravity)
 
     def wall_clock(self) -> WallClock:
         """Complete once the chunks have been read, since summer time may end in the last."""
@@ -114,6 +119,12 @@ class Source:
             return WallClock(start_s, None, changes_s, has_date=base == "local", has_time=True)
         start_s -= offsets_at_local_s(start_s, own_zone or zone)[0]
         return WallClock(start_s, zone, has_date=True, has_time=True, has_offset=True)
+
+    def _likely_rows(self) -> int:
+        """Rather too many, since memory that is never written costs nothing."""
+        channel = self._plan.feeds[0].channel
+        rows = 1.1 * len(channel.timebase.head_s) / channel.triple.table.head_share
+        return min(round(rows), _MOST_ROWS_RESERVED)
 
     def _blocks(self) -> Iterator[Block]:
         with naming(self.name):

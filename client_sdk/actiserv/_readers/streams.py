@@ -46,7 +46,11 @@ class Stream:
     def __iter__(self) -> Iterator[Block]:
         leader, *others = self._readings()
         followers = [Follower(blocks) for blocks in others]
-        for block in filter(None, leader):
+        for block in leader:
+            if not block:
+                for follower in followers:
+                    follower.skip_to(block.silent_until_s)
+                continue
             parts = [block.values]
             for feed, follower in zip(self.feeds[1:], followers, strict=True):
                 values = follower.at(block.time_s)
@@ -102,7 +106,10 @@ class Stream:
                 f"Rows whose {feed.quantity} is missing or impossible, and left out",
                 len(block) - len(kept),
             )
-            yield kept if feed.scale == 1 else Block(kept.time_s, kept.values * feed.scale)
+            if not kept:
+                yield Block.empty(3, silent_until_s=block.time_s[-1])
+            else:
+                yield kept if feed.scale == 1 else Block(kept.time_s, kept.values * feed.scale)
 
 
 def _rows(feeds: list[Feed]) -> Iterator[Block]:

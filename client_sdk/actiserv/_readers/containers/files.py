@@ -21,7 +21,7 @@ from actiserv._readers.limits import (
 )
 
 HEAD_BYTES = 1 << 20
-_BLOCK_BYTES = 4 << 20
+_BLOCK_BYTES = 2 << 20
 
 # zipfile raises RuntimeError for a password, and ValueError for a bad name or offset.
 DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zlib.error, zipfile.BadZipFile)

@@ -12,7 +12,7 @@ from actiserv._readers.timing.blocks import Block
 from actiserv._readers.timing.candidates import typical_step
 from actiserv._readers.units import ROTATION_RAD_S
 
-_BLOCKS_SEARCHED = 200
+_BLOCKS_SEARCHED = 400
 _LIVELY_MS2 = 0.5
 
 

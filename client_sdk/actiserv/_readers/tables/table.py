@@ -11,6 +11,7 @@ from actiserv._arrays import Floats
 from actiserv._errors import InputError
 from actiserv._readers.containers.files import HEAD_BYTES, File
 from actiserv._readers.limits import MOST_JUNK_LINES, require_time_left
+from actiserv._readers.tables.ahead import map_ahead
 from actiserv._readers.tables.cells import split_cells, to_number
 from actiserv._readers.tables.layout import Layout, find_layout
 from actiserv._readers.tables.text import decode, line_blocks
@@ -26,6 +27,7 @@ _NUMBERS = re.compile(rb"\d\D+\d")
 class Table:
     file: File
     layout: Layout
+    head_share: float  # of the file
     _head: bytes
     _head_numbers: Columns = field(default_factory=dict)
     _junk_lines: int = 0
@@ -34,7 +36,7 @@ class Table:
     def open(cls, file: File) -> Self | None:
         head = next(line_blocks(file), b"")
         layout = find_layout(head)
-        return cls(file, layout, head[layout.skip_bytes :]) if layout else None
+        return cls(file, layout, file.share_read, head[layout.skip_bytes :]) if layout else None
 
     @property
     def is_all_head(self) -> bool:
@@ -57,24 +59,31 @@ class Table:
         return np.stack([head[column] for column in columns])
 
     def blocks(self, numbers: Collection[int], texts: Collection[int] = ()) -> Iterator[Columns]:
+        def attempt(text: bytes) -> tuple[bytes, Columns | None]:
+            columns = _parse_strictly(text, self.layout, numbers, texts)
+            return text if columns is None else b"", columns
+
         texts_of_file = line_blocks(self.file)
         next(texts_of_file)
         yield self.head(numbers, texts)
-        for text in texts_of_file:
-            yield self._parse(text, numbers, texts)
+        for refused, columns in map_ahead(attempt, texts_of_file):
+            yield columns or self._parse_refused(refused, numbers, texts)
 
     def _parse(self, text: bytes, numbers: Collection[int], texts: Collection[int]) -> Columns:
+        require_time_left(self.file.name)
+        columns = _parse_strictly(text, self.layout, numbers, texts)
+        return columns or self._parse_refused(text, numbers, texts)
+
+    def _parse_refused(
+        self, text: bytes, numbers: Collection[int], texts: Collection[int]
+    ) -> Columns:
         """Arrow is fast but strict, so a block that it refuses is halved to close in on why."""
         import pyarrow as pa
 
-        require_time_left(self.file.name)
-        try:
-            return _parse_strictly(text, self.layout, numbers, texts)
-        except pa.ArrowInvalid:
-            middle = text.find(b"\n", len(text) // 2) + 1
-            if len(text) < _SMALLEST_PIECE_BYTES or middle in (0, len(text)):
-                self._require_little_junk(text)
-                return _parse_leniently(text, self.layout, numbers, texts)
+        middle = text.find(b"\n", len(text) // 2) + 1
+        if len(text) < _SMALLEST_PIECE_BYTES or middle in (0, len(text)):
+            self._require_little_junk(text)
+            return _parse_leniently(text, self.layout, numbers, texts)
         first, second = (
             self._parse(half, numbers, texts) for half in (text[:middle], text[middle:])
         )
@@ -101,7 +110,7 @@ class Table:
 
 def _parse_strictly(
     text: bytes, layout: Layout, numbers: Collection[int], texts: Collection[int]
-) -> Columns:
+) -> Columns | None:
     import pyarrow as pa
     from pyarrow import csv
 
@@ -111,20 +120,23 @@ def _parse_strictly(
         )
     types = {str(column): pa.float64() for column in numbers}
     types |= {str(column): pa.binary() for column in texts}
-    table = csv.read_csv(
-        pa.BufferReader(text),
-        csv.ReadOptions(
-            column_names=[str(column) for column in range(len(layout.names))],
-            use_threads=len(text) > 2 * HEAD_BYTES,
-            block_size=HEAD_BYTES // 2,
-        ),
-        csv.ParseOptions(delimiter=layout.delimiter),
-        csv.ConvertOptions(
-            column_types=types, include_columns=list(types), decimal_point=layout.decimal
-        ),
-    )
+    try:
+        table = csv.read_csv(
+            pa.BufferReader(text),
+            csv.ReadOptions(
+                column_names=[str(column) for column in range(len(layout.names))],
+                use_threads=False,
+                block_size=len(text) + 1,
+            ),
+            csv.ParseOptions(delimiter=layout.delimiter),
+            csv.ConvertOptions(
+                column_types=types, include_columns=list(types), decimal_point=layout.decimal
+            ),
+        )
+    except pa.ArrowInvalid:
+        return None
     if b'"' in text and table.num_rows != len(_lines(text)):
-        raise pa.ArrowInvalid("An open quote has swallowed the rows after it.")
+        return None  # An open quote has swallowed the rows after it.
     columns = {column: _floats(table[str(column)].chunks) for column in numbers}
     return columns | {column: table[str(column)].combine_chunks() for column in texts}
 
@@ -135,7 +147,7 @@ def _lines(text: bytes) -> list[bytes]:
 
 def _floats(chunks: list[Any]) -> Floats:
     """Arrow's own `to_numpy` imports pandas, if it is installed, which takes a second."""
-    parts = [np.empty(0)]
+    parts = []
     for chunk in filter(len, chunks):
         filled, content = chunk.buffers()
         values = np.frombuffer(content, count=len(chunk))
@@ -145,7 +157,7 @@ def _floats(chunks: list[Any]) -> Floats:
             )
             values = np.where(bits, values, np.nan)
         parts.append(values)
-    return np.concatenate(parts)
+    return parts[0] if len(parts) == 1 else np.concatenate([np.empty(0), *parts])
 
 
 def _parse_leniently(

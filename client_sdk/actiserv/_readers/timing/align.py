@@ -1,5 +1,6 @@
 """A second sensor's values at the first sensor's times."""
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,9 +9,6 @@ from actiserv._arrays import Floats
 from actiserv._readers.timing.blocks import Block
 from actiserv._signal.grid import LONGEST_GAP_S
 
-# A sensor that fell silent in a shared table must not make the other's rows pile up unread.
-_PATIENCE = 2
-
 
 class Follower:
     """Reads only as far ahead as it is asked, so memory does not grow with the recording."""
@@ -18,13 +16,14 @@ class Follower:
     def __init__(self, blocks: Iterator[Block]) -> None:
         self._blocks = blocks
         self._held = Block.empty(3)
+        self._silent_until_s = -math.inf
 
     def at(self, time_s: Floats) -> Floats:
         """Values (3, n) for rising times; NaN where the sensor has no reading near."""
         if (
             self._held
             and self._held.time_s[-1] < time_s[0]
-            and (block := next(self._blocks, None)) is not None
+            and (block := self._next(time_s[-1])) is not None
         ):
             if np.array_equal(block.time_s, time_s):
                 self._held = block
@@ -47,13 +46,23 @@ class Follower:
         values[:, abs(nearest_s - time_s) > LONGEST_GAP_S / 2] = np.nan
         return values
 
+    def skip_to(self, time_s: float) -> None:
+        """No earlier time will be asked for. Rows of a shared table would pile up unread."""
+        self._read_through(time_s, time_s)
+
     def _read_through(self, start_s: float, end_s: float) -> None:
-        empty_blocks = 0
-        while empty_blocks < _PATIENCE:
+        while True:
             self._held = self._held[max(0, int(np.searchsorted(self._held.time_s, start_s)) - 1) :]
             if self._held and self._held.time_s[-1] >= end_s:
                 return
-            if (block := next(self._blocks, None)) is None:
+            if (block := self._next(end_s)) is None:
                 return
-            empty_blocks = 0 if block else empty_blocks + 1
             self._held = block.after(self._held)
+
+    def _next(self, end_s: float) -> Block | None:
+        """None if no more rows can matter up to `end_s`, so that a silence is not read ahead."""
+        if self._silent_until_s > end_s + LONGEST_GAP_S:
+            return None
+        if (block := next(self._blocks, None)) is not None:
+            self._silent_until_s = block.silent_until_s
+        return block

@@ -1,5 +1,6 @@
 """The piece in which rows travel through the reader."""
 
+import math
 from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -15,10 +16,12 @@ class Block:
 
     time_s: Floats
     values: Floats
+    # An empty block may promise that no row before this time is still to come.
+    silent_until_s: float = -math.inf
 
     @classmethod
-    def empty(cls, axes: int) -> "Block":
-        return cls(np.empty(0), np.empty((axes, 0)))
+    def empty(cls, axes: int, *, silent_until_s: float = -math.inf) -> "Block":
+        return cls(np.empty(0), np.empty((axes, 0)), silent_until_s)
 
     def __len__(self) -> int:
         return len(self.time_s)

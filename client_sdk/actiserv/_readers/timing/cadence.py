@@ -70,6 +70,12 @@ def spread_bunches(blocks: Iterable[Block], cadence: Cadence) -> Iterator[Block]
     """Give the rows of a bunch even steps, up to the next bunch."""
     held, last_s = None, -math.inf
     for block in blocks:
+        if block.silent_until_s > _reach_s(held, cadence):
+            if held:
+                yield _spread(held, last_s, math.inf, cadence)
+                last_s, held = held.time_s[-1], None
+            yield block
+            continue
         if held and block and block.time_s[0] - held.time_s[-1] > cadence.bunch_s:
             whole, held = held, block
         else:
@@ -81,6 +87,14 @@ def spread_bunches(blocks: Iterable[Block], cadence: Cadence) -> Iterator[Block]
         last_s = whole.time_s[-1] if whole else last_s
     if held:
         yield _spread(held, last_s, math.inf, cadence)
+
+
+def _reach_s(held: Block | None, cadence: Cadence) -> float:
+    """A row later than this has no bearing on how these are spread."""
+    if not held:
+        return -math.inf
+    longest_s = 1.5 * (cadence.tick_s + len(held) * cadence.step_s)
+    return float(held.time_s[-1]) + longest_s + LONGEST_GAP_S
 
 
 def _differs(values: Floats, before: Floats) -> Bools:
