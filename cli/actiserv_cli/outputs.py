@@ -17,9 +17,11 @@ def require_writable_folder(folder: Path) -> None:
         raise InputError(f"The folder {nearest} is read-only. Choose another place to write.")
 
 
-def require_no_input(target: Path, inputs: Iterable[Path]) -> None:
+def require_writable_file(target: Path, *, inputs: Iterable[Path]) -> None:
     """An input that is a folder is read whole."""
-    if target.exists() and any(target.resolve().is_relative_to(p.resolve()) for p in inputs):
+    if not target.exists():
+        require_writable_folder(target.parent)
+    elif any(target.resolve().is_relative_to(p.resolve()) for p in inputs):
         raise InputError(f"Writing to {target} would overwrite an input. Choose another name.")
 
 

@@ -13,7 +13,7 @@ from actiserv_cli.console import err, json_option, out, print_json, progress, wa
 from actiserv_cli.evaluation.report import write_report
 from actiserv_cli.evaluation.run import Evaluation, evaluate
 from actiserv_cli.newcomers import FOLDS
-from actiserv_cli.outputs import files_of, require_no_input, require_writable_folder
+from actiserv_cli.outputs import files_of, require_writable_file
 from actiserv_cli.studies import open_study
 from actiserv_cli.training import family_option, seed_option, sensors_option
 from actiserv_workers.learning.settings import Settings
@@ -64,8 +64,7 @@ def command(
     report = report or Path(f"{opened.name}-evaluation.html")
     if not report.parent.is_dir():
         raise InputError(f"The folder {report.parent} does not exist. Make it first.")
-    require_writable_folder(report.parent)
-    require_no_input(report, files_of(opened, Path(study)))
+    require_writable_file(report, inputs=files_of(opened, Path(study)))
     with progress() as bars:
         evaluation = evaluate(
             opened,

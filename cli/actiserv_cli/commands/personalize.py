@@ -12,7 +12,7 @@ from actiserv import InputError, Model
 from actiserv._model.decisions import require_readable
 from actiserv._readers.study import Study
 from actiserv_cli.console import json_option, out, print_json, progress, warn
-from actiserv_cli.outputs import files_of, require_no_input, require_writable_folder
+from actiserv_cli.outputs import files_of, require_writable_file
 from actiserv_cli.studies import open_study
 from actiserv_cli.trained_folder import files_in, load_trained
 from actiserv_cli.training import left_out, read_examples, seed_option
@@ -44,9 +44,8 @@ def command(
     FOLDER is what `actiserv train` wrote, or a .model file, or the word starter. A stage is kept
     only if it beats the one before on data held back from it. If none does, FILE is the base.
     """
-    require_writable_folder(target.parent)
     whole = open_study(study)
-    require_no_input(target, [*files_in(folder), *files_of(whole, Path(study))])
+    require_writable_file(target, inputs=[*files_in(folder), *files_of(whole, Path(study))])
     opened = _of_one_wearer(whole, wearer)
     with progress() as bars, threadpool_limits(1):
         own = read_examples(opened, None, bars)
