@@ -51,8 +51,9 @@ def test_the_queue_is_as_accurate_as_asking_every_module(hapt):
     assert base(hapt) >= devices.asking_every_module(hapt) - 0.3
 
 
-def test_mislabelled_enrolment_is_not_released(hapt):
-    assert mistakes.with_swapped_enrolment(hapt) >= base(hapt) - 0.5
+def test_mislabelled_enrolment_is_not_released(hapt, motionsense):
+    for folds in hapt, motionsense:
+        assert mistakes.with_swapped_enrolment(folds) >= base(folds) - 0.5
 
 
 @pytest.mark.parametrize("whole_wearers", [True, False])

@@ -5,10 +5,13 @@ who is merely unusual is the one who gains most from their own data, so disagree
 model is not enough. A label is suspect only if it is also one of these:
 
 - a moving activity recorded at rest, or a posture recorded in vigorous motion;
-- half of a swap, where each of two activities looks like the other.
+- half of a swap, where each of two activities looks like the other;
+- of or like either activity that such a posture shows to have been mixed up.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -32,35 +35,56 @@ class Suspect:
     share: float
 
 
+class _Label(NamedTuple):
+    """One activity in one recording. `agreeing` is the share of it that the base takes for that."""
+
+    suspect: Suspect
+    agreeing: float
+    telling: bool
+    restless_posture: bool
+    resting_movement: bool
+
+
 def audit(own: Examples, base: Model) -> list[Suspect]:
-    if not len(own):
-        return []
-    own = own.as_profile(base.sensors)
-    decided, motion = decide(base, own), motion_ms2(own)
+    labels = list(_labels(own.as_profile(base.sensors), base)) if len(own) else []
+    impossible = {x.suspect for x in labels if x.restless_posture or x.resting_movement}
+    alike = {x.suspect for x in labels if x.telling and x.suspect.share >= _LEAST_ALIKE}
+    confusions = {(suspect.activity, suspect.looks_like) for suspect in impossible | alike}
+    swapped = {s for s in alike if (s.looks_like, s.activity) in confusions}
+    restless = [label.suspect for label in labels if label.restless_posture]
+    mixed_up = {name for suspect in restless for name in (suspect.activity, suspect.looks_like)}
+    return [
+        label.suspect
+        for label in labels
+        if label.suspect in impossible | swapped
+        or (
+            label.agreeing <= 1 - _LEAST_ALIKE
+            and mixed_up & {label.suspect.activity, label.suspect.looks_like}
+        )
+    ]
+
+
+def _labels(own: Examples, base: Model) -> Iterator[_Label]:
+    """Those that the base knows, and mostly takes for another activity."""
+    decided, motion, contexts = decide(base, own), motion_ms2(own), np.array(base.contexts)
     named = merge_postures(own, keep=base.activities).labels(base.activities)
-    doubted, impossible = [], set()
-    for recording, activity in sorted(
-        set(zip(own.recording.tolist(), own.activity.tolist(), strict=True))
-    ):
+    pairs = zip(own.recording.tolist(), own.activity.tolist(), strict=True)
+    for recording, activity in sorted(set(pairs)):
         rows = (own.recording == recording) & (own.activity == activity)
         label = named[rows][0]
-        if label < 0 or rows.sum() < _FEWEST_WINDOWS:
+        shares = np.bincount(decided.window[rows], minlength=len(contexts)) / rows.sum()
+        if label < 0 or shares.argmax() == label:
             continue
-        shares = np.bincount(decided.window[rows], minlength=len(base.activities)) / rows.sum()
-        suspect = Suspect(
-            recording, activity, base.activities[shares.argmax()], float(shares.max())
+        telling = rows.sum() >= _FEWEST_WINDOWS
+        elsewhere = telling and shares[contexts != contexts[label]].sum() >= _LEAST_ALIKE
+        usual, high = np.quantile(motion[rows], [0.5, 0.9])
+        yield _Label(
+            Suspect(recording, activity, base.activities[shares.argmax()], float(shares.max())),
+            agreeing=shares[label],
+            telling=telling,
+            restless_posture=elsewhere and contexts[label] == STILL and usual > _VIGOROUS_MS2,
+            resting_movement=elsewhere and contexts[label] != STILL and high < STILL_BELOW_MS2,
         )
-        elsewhere = shares[np.array(base.contexts) != base.contexts[label]].sum()
-        low, high = np.quantile(motion[rows], [0.1, 0.9])
-        is_posture = base.contexts[label] == STILL
-        if elsewhere >= _LEAST_ALIKE and (
-            low > _VIGOROUS_MS2 if is_posture else high < STILL_BELOW_MS2
-        ):
-            impossible.add(suspect)
-        if shares.argmax() != label and (suspect in impossible or shares.max() >= _LEAST_ALIKE):
-            doubted.append(suspect)
-    confusions = {(suspect.activity, suspect.looks_like) for suspect in doubted}
-    return [s for s in doubted if s in impossible or (s.looks_like, s.activity) in confusions]
 
 
 def without_suspects(own: Examples, suspects: list[Suspect]) -> Examples:
