@@ -6,11 +6,12 @@ model is not enough. A label is suspect only if it is also one of these:
 
 - a moving activity recorded at rest, or a posture recorded in vigorous motion;
 - half of a swap, where each of two activities looks like the other;
-- of or like either activity that such a posture shows to have been mixed up.
+- half of a swap with a posture that is mostly in motion, where a weaker likeness is enough.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -36,36 +37,40 @@ class Suspect:
 
 
 class _Label(NamedTuple):
-    """One activity in one recording. `agreeing` is the share of it that the base takes for that."""
+    """One activity in one recording, which the base mostly takes for another."""
 
     suspect: Suspect
-    agreeing: float
-    telling: bool
+    disbelieved: bool
+    alike: bool
+    impossible: bool
     restless_posture: bool
-    resting_movement: bool
 
 
 def audit(own: Examples, base: Model) -> list[Suspect]:
     labels = list(_labels(own.as_profile(base.sensors), base)) if len(own) else []
-    impossible = {x.suspect for x in labels if x.restless_posture or x.resting_movement}
-    alike = {x.suspect for x in labels if x.telling and x.suspect.share >= _LEAST_ALIKE}
-    confusions = {(suspect.activity, suspect.looks_like) for suspect in impossible | alike}
-    swapped = {s for s in alike if (s.looks_like, s.activity) in confusions}
-    restless = [label.suspect for label in labels if label.restless_posture]
-    mixed_up = {name for suspect in restless for name in (suspect.activity, suspect.looks_like)}
+    confusions = {(x.suspect.activity, x.suspect.looks_like) for x in labels if x.alike}
+    mixed_up = {
+        name
+        for posture, other in product(labels, repeat=2)
+        if posture.restless_posture and _might_be_swapped(posture.suspect, other)
+        for name in (posture.suspect.activity, other.suspect.activity)
+    }
     return [
         label.suspect
         for label in labels
-        if label.suspect in impossible | swapped
-        or (
-            label.agreeing <= 1 - _LEAST_ALIKE
-            and mixed_up & {label.suspect.activity, label.suspect.looks_like}
-        )
+        if label.impossible
+        or (label.alike and (label.suspect.looks_like, label.suspect.activity) in confusions)
+        or (label.disbelieved and label.suspect.activity in mixed_up)
     ]
 
 
+def _might_be_swapped(posture: Suspect, other: _Label) -> bool:
+    return other.disbelieved and (
+        other.suspect.activity == posture.looks_like or other.suspect.looks_like == posture.activity
+    )
+
+
 def _labels(own: Examples, base: Model) -> Iterator[_Label]:
-    """Those that the base knows, and mostly takes for another activity."""
     decided, motion, contexts = decide(base, own), motion_ms2(own), np.array(base.contexts)
     named = merge_postures(own, keep=base.activities).labels(base.activities)
     pairs = zip(own.recording.tolist(), own.activity.tolist(), strict=True)
@@ -77,13 +82,15 @@ def _labels(own: Examples, base: Model) -> Iterator[_Label]:
             continue
         telling = rows.sum() >= _FEWEST_WINDOWS
         elsewhere = telling and shares[contexts != contexts[label]].sum() >= _LEAST_ALIKE
-        usual, high = np.quantile(motion[rows], [0.5, 0.9])
+        low, usual, high = np.quantile(motion[rows], [0.1, 0.5, 0.9])
+        is_posture = contexts[label] == STILL
+        impossible = elsewhere and (low > _VIGOROUS_MS2 if is_posture else high < STILL_BELOW_MS2)
         yield _Label(
             Suspect(recording, activity, base.activities[shares.argmax()], float(shares.max())),
-            agreeing=shares[label],
-            telling=telling,
-            restless_posture=elsewhere and contexts[label] == STILL and usual > _VIGOROUS_MS2,
-            resting_movement=elsewhere and contexts[label] != STILL and high < STILL_BELOW_MS2,
+            disbelieved=shares[label] <= 1 - _LEAST_ALIKE,
+            alike=impossible or (telling and shares.max() >= _LEAST_ALIKE),
+            impossible=impossible,
+            restless_posture=elsewhere and is_posture and usual > _VIGOROUS_MS2,
         )
 
 
