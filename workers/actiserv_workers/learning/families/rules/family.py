@@ -37,6 +37,7 @@ _STEPS = (300, 5000)
 _RETRAINING = Schedule(steps=400, rate=1.5e-3, noise=0.6)
 _OWN_SHARE = 0.6
 _OWN_MASK_SHARE = 0.6
+_RIGHT_ENOUGH = 0.7
 _REMINDERS = 3000
 _MASK_REMINDERS = 600
 
@@ -80,15 +81,21 @@ class RulesFamily(Family):
     ) -> RulesClassifier:
         """Go on training the parent, mostly on the wearer's data and as they wear the device."""
         before = make.rules_of(parent)
+        taught = _own_lessons(own, header, parent, rng)
         lessons = make.joined(
-            _own_lessons(own, header, before, rng).with_share(_own_share(own, header, _OWN_SHARE)),
+            taught.with_share(_own_share(own, header, _OWN_SHARE)),
             make.reminders(parent, community, header, _REMINDERS, rng).with_share(1 - _OWN_SHARE),
         )
         module_of = module_numbers(header)
+        is_alike = (header.activities, header.contexts) == (parent.activities, parent.contexts)
         modules = []
         for index in range(module_of.max() + 1):
-            start, reads = _inherited(parent, header, index, rng)
-            modules.append(fit_module(start, reads, module_of == index, lessons, _RETRAINING, rng))
+            members = module_of == index
+            if is_alike and _best_left_alone(taught, members):
+                modules.append(before.modules[index])
+            else:
+                start, reads = _inherited(parent, header, index, rng)
+                modules.append(fit_module(start, reads, members, lessons, _RETRAINING, rng))
         novelty = with_own_clusters(before.novelty, parent.header, own, header)
         prototypes = _prototypes(lessons, header)
         return RulesClassifier(
@@ -105,7 +112,7 @@ class RulesFamily(Family):
         share = _own_share(known, header, _OWN_MASK_SHARE)
         reminders = make.reminders(model, community, header, _MASK_REMINDERS, rng)
         lessons = make.joined(
-            _own_lessons(known.sample(600, rng), header, classifier, rng).with_share(share),
+            _own_lessons(known.sample(600, rng), header, model, rng).with_share(share),
             reminders.with_share(1 - _OWN_MASK_SHARE),
         )
         loss = MaskLoss(classifier, lessons)
@@ -122,7 +129,8 @@ def fit_module(
 ) -> Module:
     features = lessons.features.compress(reads, axis=1)
     answers = make.answers_in(members)[lessons.labels]
-    return to_module(fit(start, features, answers, lessons.weights, schedule, rng), reads)
+    spared = lessons.spared_in(members)
+    return to_module(fit(start, features, answers, spared, lessons.weights, schedule, rng), reads)
 
 
 def _inherited(
@@ -145,14 +153,19 @@ def _inherited(
     ), module.reads
 
 
-def _own_lessons(
-    own: Examples, header: Header, classifier: RulesClassifier, rng: np.random.Generator
-) -> Lessons:
+def _own_lessons(own: Examples, header: Header, parent: Model, rng: np.random.Generator) -> Lessons:
     count = int(np.clip(len(own), 300, 1000))
     tilted = make.variations(own, count, rng, tilt_degrees=_OWN_TILT_DEGREES)
-    return make.joined(
-        *(make.as_recorded(part, header, classifier.scaling) for part in (own, tilted))
-    )
+    scaling = make.rules_of(parent).scaling
+    lessons = make.joined(*(make.as_recorded(part, header, scaling) for part in (own, tilted)))
+    return make.sparing_unrecorded(lessons, parent, header)
+
+
+def _best_left_alone(own: Lessons, members: Bools) -> bool:
+    """Where a module is mostly right, its unrecorded activities have more to lose than it gains."""
+    inside = members[own.labels]
+    right = own.spared_in(members).any(axis=1)[inside]
+    return bool(inside.any() and right.mean() >= _RIGHT_ENOUGH)
 
 
 def _own_share(own: Examples, header: Header, share: float) -> float:

@@ -19,11 +19,23 @@ _RECALLED_SPREAD = 0.6
 
 
 class Lessons(NamedTuple):
-    """Features (n, features), their activities' numbers, and weights that sum to their share."""
+    """Features (n, features), their activities' numbers, and weights that sum to their share.
+
+    `spared` (n, activities) marks the activities that a lesson says nothing against.
+    """
 
     features: Floats
     labels: Ints
     weights: Floats
+    spared: Bools
+
+    @classmethod
+    def of(cls, features: Floats, labels: Ints, weights: Floats, header: Header) -> "Lessons":
+        return cls(features, labels, weights, np.zeros((len(labels), len(header.activities)), bool))
+
+    def spared_in(self, members: Bools) -> Bools:
+        """(n, answers) for the module of `members`. Its complement is never spared."""
+        return np.pad(self.spared[:, members], [(0, 0), (0, 1)])
 
     def with_share(self, share: float) -> "Lessons":
         return self._replace(weights=self.weights * share / (self.weights.sum() or 1))
@@ -35,7 +47,23 @@ def joined(*parts: Lessons) -> Lessons:
 
 def as_recorded(examples: Examples, header: Header, scaling: Scaling) -> Lessons:
     features = standardised(scaling, examples.features)
-    return Lessons(features, examples.labels(header.activities), examples.balance())
+    return Lessons.of(features, examples.labels(header.activities), examples.balance(), header)
+
+
+def sparing_unrecorded(own: Lessons, parent: Model, header: Header) -> Lessons:
+    """Only a window that the parent gets wrong may count against an activity not recorded.
+
+    Otherwise all that marks the wearer out would seem to speak for the stairs that they recorded,
+    and against the walking that they did not.
+    """
+    classifier, names = rules_of(parent), np.array(header.activities)
+    standard = np.rint(own.features * STEPS_PER_DEVIATION).astype(np.int64)
+    right = np.zeros(len(own.labels), bool)
+    for number, module in enumerate(classifier.modules):
+        answers = np.array([*np.array(parent.activities)[classifier.module_of == number], ""])
+        best = module.score(standard, module.weights(None)).argmax(axis=1)
+        right |= answers[best] == names[own.labels]
+    return own._replace(spared=right[:, None] & ~np.isin(np.arange(len(names)), own.labels))
 
 
 def variations(
@@ -67,7 +95,7 @@ def reminders(
                 np.float32
             ) + _RECALLED_SPREAD * noise
             labels = np.full(len(noise), header.activities.index(activity))
-            parts.append(Lessons(features, labels, np.ones(len(noise))).with_share(1))
+            parts.append(Lessons.of(features, labels, np.ones(len(noise)), header).with_share(1))
     return joined(*parts).with_share(1)
 
 

@@ -22,7 +22,12 @@ class MaskLoss:
         self._rules = [
             (m.rules / (256 * SCORE_PER_NAT)).astype(np.float32) for m in classifier.modules
         ]
-        self._biases = [(m.biases / SCORE_PER_NAT).astype(np.float32) for m in classifier.modules]
+        self._biases = [
+            np.where(
+                lessons.spared_in(classifier.module_of == index), -np.inf, m.biases / SCORE_PER_NAT
+            ).T.astype(np.float32)
+            for index, m in enumerate(classifier.modules)
+        ]
         self._answers = [
             answers_in(classifier.module_of == index)[lessons.labels]
             for index in range(len(classifier.modules))
@@ -55,7 +60,7 @@ class MaskLoss:
         """(individuals, answers, windows)"""
         rules = (self._rules[index] * bits).reshape(-1, bits.shape[2])
         logits = (rules @ self._dimensions[index]).reshape(*bits.shape[:2], -1)
-        logits += self._biases[index][:, None]
+        logits += self._biases[index]
         odds = np.exp(logits - logits.max(axis=1, keepdims=True))
         chances: Floats = odds / odds.sum(axis=1, keepdims=True)
         return chances

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from actiserv._arrays import Floats, Ints
+from actiserv._arrays import Bools, Floats, Ints
 
 _BATCH = 128
 _WARM_UP_STEPS = 50
@@ -49,16 +49,21 @@ def fit(
     start: Network,
     features: Floats,
     answers: Ints,
+    spared: Bools,
     chances: Floats,
     schedule: Schedule,
     rng: np.random.Generator,
 ) -> Network:
-    """Minimise cross-entropy over rows of `features` (n, features) drawn with `chances`."""
+    """Minimise cross-entropy over rows of `features` (n, features) drawn with `chances`.
+
+    A row's `spared` answers are left out of its softmax.
+    """
     flat = np.concatenate([part.ravel() for part in start]).astype(np.float32)
     slope, momentum, energy = np.zeros((3, len(flat)), np.float32)
     network, slopes = _views(flat, start), _views(slope, start)
     count, (inputs, dimensions) = len(start.biases), start.projection.shape
     targets = (np.eye(count) * (1 - _LABEL_SMOOTHING) + _LABEL_SMOOTHING / count).astype(np.float32)
+    lost_smoothing = spared.sum(axis=1, dtype=np.float32) * _LABEL_SMOOTHING / count
     # Drawing fresh noise would take longer than the training, so each step takes a slice of a pool.
     noise = schedule.noise * rng.standard_normal((_NOISE_POOL + _BATCH, inputs), np.float32)
     kept = (rng.random((_NOISE_POOL + _BATCH, dimensions)) > _DROPOUT) / np.float32(1 - _DROPOUT)
@@ -67,9 +72,9 @@ def fit(
         zip(batches, rng.integers(_NOISE_POOL, size=len(batches)), strict=True)
     ):
         pool = slice(at, at + _BATCH)
-        _backpropagate(
-            network, features[rows] + noise[pool], targets[answers[rows]], kept[pool], slopes
-        )
+        wanted = targets[answers[rows]] * ~spared[rows]
+        wanted[np.arange(_BATCH), answers[rows]] += lost_smoothing[rows]
+        _backpropagate(network, features[rows] + noise[pool], wanted, kept[pool], slopes)
         rate = schedule.rate * min(1, (step + 1) / _WARM_UP_STEPS) * (1 - step / schedule.steps)
         momentum += 0.1 * (slope - momentum)
         energy += 0.01 * (slope * slope - energy)
@@ -85,6 +90,7 @@ def _backpropagate(
     gates = (sums > 0) * kept
     hidden = sums * gates
     logits = hidden @ network.rules + network.biases
+    logits[targets == 0] = -np.inf
     odds = np.exp(logits - logits.max(axis=1, keepdims=True))
     errors = (odds / odds.sum(axis=1, keepdims=True) - targets) / len(inputs)
     hidden_errors = errors @ network.rules.T * gates
