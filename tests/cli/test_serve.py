@@ -81,6 +81,8 @@ def test_the_examples_of_the_sdk_run(served, tmp_path, monkeypatch, name, files)
     Client.join(given["url"], given["invite"], certificate=tls.authority_path(data_dir))
     page = (ROOT / name).read_text()
     examples = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
+    # The SDK's page ends by erasing its wearer, which leaves the service empty for other tests.
+    examples += [] if "erase" in page else ["client.erase()"]
 
     exec("\n".join(examples), {**given, "sensor": samples.reshape(30, 100, 6)})
 

@@ -21,6 +21,7 @@ STAGES: tuple[Stage, ...] = ("selected", "masked", "retrained")
 
 _UNRECORDED_WINDOWS = 300
 _MOST_FORGOTTEN = 0.1
+_LEAD_IF_UNRECORDED = 0.03
 # The base has seen the most wearers. A set that only just beats it on one visit loses on the next.
 _SELECTED_LOSS_SHARE = 0.7
 _SELECTED_LEAD = 0.02
@@ -165,6 +166,9 @@ class _Ladder:
         if not score.beats(before):
             return "It does not beat the release before it on held-back data."
         if len(self._unrecorded):
+            # The check cannot see what those activities lose on this wearer, so the gain must show.
+            if score.accuracy < before.accuracy + _LEAD_IF_UNRECORDED:
+                return "It gains too little to risk the activities that are not recorded yet."
             kept, had = (check(one, self._unrecorded).accuracy for one in (model, self._base))
             if kept < had - _MOST_FORGOTTEN:
                 return "It loses activities that this wearer has not recorded."
