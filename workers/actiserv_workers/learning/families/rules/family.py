@@ -164,7 +164,7 @@ def _own_lessons(own: Examples, header: Header, parent: Model, rng: np.random.Ge
 def _best_left_alone(own: Lessons, members: Bools) -> bool:
     """Where a module is mostly right, its unrecorded activities have more to lose than it gains."""
     inside = members[own.labels]
-    right = own.spared_in(members).any(axis=1)[inside]
+    right = own.spared_in(members)[inside].any(axis=1)
     return bool(inside.any() and right.mean() >= _RIGHT_ENOUGH)
 
 
