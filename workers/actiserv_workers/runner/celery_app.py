@@ -28,6 +28,9 @@ def make_app(settings: Settings) -> Celery:
         worker_prefetch_multiplier=1,
         worker_disable_prefetch=True,
         worker_enable_remote_control=False,
+        # After reconnecting, Celery can stop taking messages for good. So a worker that loses
+        # Redis ends between jobs, and the supervisor starts another, which waits for Redis.
+        broker_connection_retry=False,
         broker_connection_max_retries=None,
         broker_connection_retry_on_startup=True,
         broker_transport_options={
