@@ -29,7 +29,7 @@ def measure(folds: list[Fold]) -> dict[str, float | str]:
 
 def with_swapped_enrolment(folds: list[Fold]) -> float:
     return percent(
-        _released(fold, wearer, _swapped(wearer.enrolments[60]))
+        _released(fold, wearer, swapped(wearer.enrolments[60]))
         for fold in folds
         for wearer in fold.held_out
     )
@@ -55,7 +55,7 @@ def _released(fold: Fold, wearer: HeldOut, own: Examples) -> Answers:
     return try_wearer(fold.trained, replace(wearer, enrolments={60: own}), fold.rng())[-1].answers
 
 
-def _swapped(own: Examples) -> Examples:
+def swapped(own: Examples) -> Examples:
     other = {"walking": "sitting", "sitting": "walking"}
     return replace(own, activity=np.array([other.get(name, name) for name in own.activity]))
 
