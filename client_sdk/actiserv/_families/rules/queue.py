@@ -27,8 +27,6 @@ class Queue:
         # "Not mine" is shared among all the other modules.
         self._complement_spread = int(log2(np.array(max(len(weights) - 1, 1))))
         self._order = list(range(len(weights)))
-        self.sure = SURE
-        self.questions = 0
 
     def __call__(self, windows: Counts) -> Evidence:
         features = self._describe(windows, self._order[0])
@@ -43,9 +41,8 @@ class Queue:
                     opinions[module] = self._ask(module, features)
                 shares, doubt = opinions[module]
                 within[self._members[module]], doubts[module] = shares[row], int(doubt[row])
-                if doubts[module] <= -self.sure:
+                if doubts[module] <= -SURE:
                     break
-            self.questions += len(doubts)
             scores[row] = within + self._context_scores(doubts).take(self._set.module_of)
             best = int(self._set.module_of[scores[row].argmax()])
             self._order.remove(best)
