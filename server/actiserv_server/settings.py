@@ -15,6 +15,9 @@ class Settings(BaseSettings):
     database_url: str | None = Field(
         default=None, repr=False, description="Unset: SQLite in data_dir."
     )
+    database_wait_s: float = Field(
+        default=10.0, ge=0, description="How long a start waits for a silent Postgres."
+    )
     broker_url: str | None = Field(default=None, repr=False, description="Unset: local processes.")
     queue_prefix: str = Field(default="actiserv", description="Keeps services on one broker apart.")
     admin_token: SecretStr | None = Field(

@@ -133,4 +133,4 @@ def test_a_port_in_use_is_one_line(tmp_path):
 def test_a_bad_setting_is_one_line(name, settings, words, tmp_path):
     settings = {key: value.format(port=free_port()) for key, value in settings.items()}
 
-    assert words in run(tmp_path, name, **settings).refusal()
+    assert words in run(tmp_path, name, database_wait_s=0.3, **settings).refusal()

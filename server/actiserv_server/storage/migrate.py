@@ -20,15 +20,24 @@ from actiserv_server.service.training import request_round
 from actiserv_server.sets.starters import install_starters
 from actiserv_server.settings import Settings
 from actiserv_server.storage.engine import insert_if_absent, make_engine
+from actiserv_server.storage.starting import once_postgres_is_up
 
 _ADVISORY_LOCK = int.from_bytes(b"actiserv")
 
 
 def migrate(settings: Settings) -> None:
     """All or nothing, and safe for several processes to run at once."""
-    with opened(settings) as engine, sole_writer(engine) as connection:
-        upgrade(connection)
-        furnish(connection, settings)
+    with opened(settings) as engine:
+
+        def transaction() -> None:
+            with sole_writer(engine) as connection:
+                upgrade(connection)
+                furnish(connection, settings)
+
+        if engine.dialect.name == "postgresql":
+            once_postgres_is_up(engine.url, transaction, silent_s=settings.database_wait_s)
+        else:
+            transaction()
 
 
 @contextmanager
