@@ -38,6 +38,9 @@ class Settings(BaseSettings):
     lease_s: float = Field(
         default=30.0, gt=0, description="How long a silent worker keeps its job."
     )
+    longest_job_s: float = Field(
+        default=21_600, gt=0, description="After this a job counts as hanging, and fails."
+    )
     retry_delay_s: float = Field(
         default=2.0, ge=0, description="The first back-off; it then doubles."
     )

@@ -25,11 +25,13 @@ def make_app(settings: Settings) -> Celery:
         task_acks_late=False,
         task_ignore_result=True,
         task_publish_retry=False,
-        worker_prefetch_multiplier=1,
+        # One job at a time, counted by the worker. A limit on unacknowledged messages would
+        # count one whose acknowledgement failed for ever, and no other would be taken.
         worker_disable_prefetch=True,
+        worker_prefetch_multiplier=0,
         worker_enable_remote_control=False,
-        # After reconnecting, Celery can stop taking messages for good. So a worker that loses
-        # Redis ends between jobs, and the supervisor starts another, which waits for Redis.
+        # A worker that loses Redis ends between jobs, and the supervisor starts another, which
+        # waits for Redis. So there is one way to recover, and it keeps no state.
         broker_connection_retry=False,
         broker_connection_max_retries=None,
         broker_connection_retry_on_startup=True,

@@ -5,7 +5,7 @@ import os
 import socket
 import time
 from collections.abc import Callable, Mapping
-from typing import Any, TypeAlias
+from typing import Any, NoReturn, TypeAlias
 
 from sqlalchemy.orm import Session, sessionmaker
 
@@ -44,5 +44,22 @@ def run_job(sessions: sessionmaker[Session], job_id: int, bodies: Bodies) -> boo
 def _run_under_lease(held: Claim, bodies: Bodies) -> dict[str, Any] | None:
     if held.kind not in bodies:
         raise LookupError(f"This version has no job of kind {held.kind!r}. Upgrade the worker.")
-    with in_background(held.renew, every_s=held.settings.lease_s / 5, name="Renewing the lease"):
+    deadline = time.monotonic() + held.settings.longest_job_s
+
+    def renew() -> None:
+        if time.monotonic() > deadline:
+            _give_up(held)
+        held.renew()
+
+    with in_background(renew, every_s=held.settings.lease_s / 5, name="Renewing the lease"):
         return bodies[held.kind](held)
+
+
+def _give_up(held: Claim) -> NoReturn:
+    """Nothing stops a thread that hangs but the end of its process, which is then replaced."""
+    reason = f"It ran for over {held.settings.longest_job_s:g} s; see ACTISERV_LONGEST_JOB_S."
+    try:
+        log.error("%s job failed. %s", held.kind, reason, extra={"job_id": held.id})
+        held.fail(reason)
+    finally:
+        os._exit(1)
