@@ -1,5 +1,6 @@
 import json
 import shutil
+from itertools import product
 
 import pytest
 from click.testing import CliRunner
@@ -7,6 +8,8 @@ from click.testing import CliRunner
 from actiserv import InputError, Model, Recognizer
 from actiserv_cli.commands import personalize, train
 from tests.rig.commands import command
+from tests.rig.exports import zipped
+from tests.rig.exports.sensor_logger import export
 from tests.rig.motion import motion, write_recording, write_study
 
 
@@ -133,3 +136,16 @@ def test_a_linear_model_does_not_claim_that_a_file_lacks_rotation(study, tmp_pat
     Model.starter("linear").save(model := tmp_path / "linear.model")
     refusal = command("classify", study / "w0-v1-walking.csv", "--model", model).refusal()
     assert "the data is acceleration with gravity." in refusal
+
+
+def test_recordings_with_rotation_but_no_gravity_are_learned_from(tmp_path):
+    for wearer, activity in product(range(2), ("walking", "running")):
+        (folder := tmp_path / f"study/w{wearer}/{activity}").mkdir(parents=True)
+        (folder / "1.zip").write_bytes(zipped(export(motion(activity, 20, seed=wearer), "linear")))
+    study, models = tmp_path / "study", tmp_path / "models"
+    assert command("train", study, "--out", models, "--json").json()["sensors"] == "linear"
+    for arguments in [
+        ("personalize", models, study / "w0", "--out", tmp_path / "own.model"),
+        ("evaluate", study, "--fold", 0, "--processes", 1, "--report", tmp_path / "report.html"),
+    ]:
+        assert command(*arguments).status == 0

@@ -155,3 +155,13 @@ def test_a_large_community_is_thinned_to_the_budget_at_the_cost_of_the_largest(e
 )
 def test_fair_share(sizes, budget, share):
     assert fair_share(sizes, budget) == share
+
+
+def test_a_recording_with_rotation_but_no_gravity_is_trained_on(empty):
+    device, samples = empty.join(consent=True), motion("rowing", 30)
+    samples[:, :3] -= samples[:, :3].mean(axis=0)
+    upload = {"labels": [{"activity": "rowing"}], "signal": packed(samples, gravity=False)}
+    device("PUT", "/recordings/first", upload | {"add_activities": True})
+    empty.settle()
+    assert device.model().sensors == "linear"
+    assert "rowing" in device.model().activities

@@ -1,12 +1,12 @@
 """Overlapping windows, counted from the first sample of each stretch."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from actiserv._arrays import Bools, Counts, Floats, Names
-from actiserv._signal.grid import HOP, HOP_S, RATE_HZ, WINDOW, WINDOW_S
+from actiserv._signal.grid import HOP, HOP_S, RATE_HZ, WINDOW, WINDOW_S, axes_of
 from actiserv._signal.recording import Recording, Span
 from actiserv._signal.resample import Resampler, Stretch
 
@@ -75,10 +75,11 @@ class WindowCutter:
 
 
 def cut_windows(recording: Recording) -> Windows:
-    axes = recording.samples.shape[1]
+    """With the axes of the recording's profile: without gravity, rotation is not read."""
+    axes = axes_of(recording.sensors)
     batches = [
         Windows(np.empty(0), np.empty((0, WINDOW, axes), np.int16), np.empty(0, bool)),
-        *WindowCutter().push(recording),
+        *WindowCutter().push(replace(recording, samples=recording.samples[:, :axes])),
     ]
     return Windows(
         start_s=np.concatenate([batch.start_s for batch in batches]),
