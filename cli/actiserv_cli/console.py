@@ -1,15 +1,22 @@
 """Results go to standard output; progress and warnings go to standard error."""
 
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 import click
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
+from actiserv import ActiServError
+
 out = Console(markup=False, highlight=False, emoji=False)
 err = Console(markup=False, highlight=False, emoji=False, stderr=True, soft_wrap=True)
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+
+_held: ContextVar[list[str] | None] = ContextVar("held", default=None)
 
 
 def print_json(document: object) -> None:
@@ -17,7 +24,26 @@ def print_json(document: object) -> None:
 
 
 def warn(message: str) -> None:
-    err.print(f"warning: {message}", style="yellow")
+    if (held := _held.get()) is None:
+        err.print(f"warning: {message}", style="yellow")
+    else:
+        held.append(message)
+
+
+@contextmanager
+def held_warnings() -> Iterator[list[str]]:
+    """Warnings wait for the end of the block, so that a refusal within it stays one line."""
+    held: list[str] = []
+    token = _held.set(held)
+    try:
+        yield held
+    except (ActiServError, OSError):
+        held.clear()
+        raise
+    finally:
+        _held.reset(token)
+        for message in held:
+            warn(message)
 
 
 def progress() -> Progress:

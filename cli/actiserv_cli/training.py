@@ -46,7 +46,7 @@ def read_examples(study: Study, sensors: Profile | None, bars: Progress) -> Exam
     if not (labelled := [part for part in parts if len(part)]):
         raise InputError(
             f"No label in {study.name} covers a whole window of {WINDOW_S} s. "
-            "Record 10 s or more of each activity.",
+            "Record 10 s or more of each activity, and count labels' times from the first sample.",
             code="too_little_data",
         )
     examples = Examples.concat(labelled)

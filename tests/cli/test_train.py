@@ -149,3 +149,23 @@ def test_recordings_with_rotation_but_no_gravity_are_learned_from(tmp_path):
         ("evaluate", study, "--fold", 0, "--processes", 1, "--report", tmp_path / "report.html"),
     ]:
         assert command(*arguments).status == 0
+
+
+@pytest.mark.parametrize("name", ["train", "personalize", "evaluate", "analyze", "import"])
+def test_the_readers_warnings_do_not_come_before_a_refusal(name, tmp_path, monkeypatch):
+    monkeypatch.delenv("ACTISERV_ADMIN_TOKEN", raising=False)
+    monkeypatch.chdir(tmp_path)
+    own = own_study(tmp_path / "own", walking=("walking", 2))
+    write_recording(own / "stray.csv", motion("walking", 2))
+    start = ["starter"] if name == "personalize" else []
+    end = ["--out", "out"] if name in ("train", "personalize") else []
+    assert "warning" not in command(name, *start, own, *end).refusal()
+
+
+@pytest.mark.parametrize("start", [["train"], ["personalize", "starter"]])
+def test_the_readers_warnings_are_told_once_and_are_in_the_json(start, tmp_path):
+    own = own_study(tmp_path / "own", walking=("walking", 12), sitting=("sitting", 12))
+    write_recording(own / "stray.csv", motion("walking", 2))
+    outcome = command(*start, own, "--out", tmp_path / "out", "--json")
+    assert "stray.csv is left out" in outcome.json()["warnings"][0]
+    assert outcome.err == "".join(f"warning: {text}\n" for text in outcome.json()["warnings"])

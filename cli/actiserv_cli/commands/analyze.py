@@ -8,7 +8,7 @@ from rich.table import Column, Table
 from threadpoolctl import threadpool_limits
 
 from actiserv._signal.grid import Profile
-from actiserv_cli.console import json_option, out, print_json, progress
+from actiserv_cli.console import held_warnings, json_option, out, print_json, progress
 from actiserv_cli.studies import open_study
 from actiserv_cli.training import read_examples, seed_option, sensors_option
 from actiserv_workers.learning.analysis import Analysis, analyze, split
@@ -30,6 +30,7 @@ _LEAST_SHARE_SHOWN = 0.03
 @sensors_option
 @seed_option
 @json_option
+@held_warnings()
 def command(
     study: str, max_features: int, sensors: Profile | None, seed: int, as_json: bool
 ) -> None:

@@ -1,3 +1,4 @@
+from contextlib import ExitStack
 from typing import Any
 
 import click
@@ -6,7 +7,7 @@ from rich.table import Table
 
 from actiserv import UnreachableError
 from actiserv_cli import listening, shoulder
-from actiserv_cli.console import err, json_option, out, print_json, progress
+from actiserv_cli.console import err, held_warnings, json_option, out, print_json, progress
 from actiserv_cli.demo.script import play
 from actiserv_cli.demo.service import Running, scratch_service
 from actiserv_cli.newcomers import ENROLMENT_S
@@ -30,17 +31,20 @@ def command(
     with their first visit, and are scored on their later ones. Without STUDY it uses real shoulder
     exercises. The service keeps its data in a scratch folder, which is deleted at the end.
     """
-    study = open_study(source)
     credit = shoulder.CREDIT if is_shoulder(source) else None
-    if credit:
-        err.print(credit)
     interrupt_on_sigterm()
     interrupt_on_hangup()
     # With two processes, one newcomer's correction does not hold up the next one's enrolment.
     flags = [f"--host={host}", f"--port={port}", "--processes=2"]
-    with scratch_service([*flags, f"--https={https_name}"] if https_name else flags) as running:
-        with progress() as bars:
-            figures = play(running, study, bars) | {"credit": credit}
+    flags += [f"--https={https_name}"] if https_name else []
+    with ExitStack() as stack:
+        with held_warnings():
+            study = open_study(source)
+            if credit:
+                err.print(credit)
+            running = stack.enter_context(scratch_service(flags))
+            with progress() as bars:
+                figures = play(running, study, bars) | {"credit": credit}
         access = {} if then_exit else _access(running, https_name)
         if as_json:
             print_json(figures | access)

@@ -9,7 +9,7 @@ from rich.table import Column, Table
 
 from actiserv import InputError
 from actiserv._signal.grid import Profile
-from actiserv_cli.console import err, json_option, out, print_json, progress, warn
+from actiserv_cli.console import err, held_warnings, json_option, out, print_json, progress, warn
 from actiserv_cli.evaluation.report import write_report
 from actiserv_cli.evaluation.run import Evaluation, evaluate
 from actiserv_cli.newcomers import FOLDS
@@ -60,12 +60,12 @@ def command(
     enrols with 10 s, and with 60 s, of each activity from their first visit. Their later visits
     are streamed through the model that a device would download.
     """
-    opened = open_study(study)
-    report = report or Path(f"{opened.name}-evaluation.html")
-    if not report.parent.is_dir():
-        raise InputError(f"The folder {report.parent} does not exist. Make it first.")
-    require_writable_file(report, inputs=files_of(opened, Path(study)))
-    with progress() as bars:
+    with held_warnings() as in_reading, progress() as bars:
+        opened = open_study(study)
+        report = report or Path(f"{opened.name}-evaluation.html")
+        if not report.parent.is_dir():
+            raise InputError(f"The folder {report.parent} does not exist. Make it first.")
+        require_writable_file(report, inputs=files_of(opened, Path(study)))
         evaluation = evaluate(
             opened,
             Settings(family=family),
@@ -76,7 +76,7 @@ def command(
             bars=bars,
         )
     if as_json:
-        print_json(asdict(evaluation))
+        print_json(asdict(evaluation) | {"warnings": in_reading + evaluation.warnings})
     else:
         _print(evaluation)
     for message in evaluation.warnings:

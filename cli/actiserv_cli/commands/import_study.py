@@ -1,3 +1,4 @@
+from contextlib import ExitStack
 from pathlib import Path
 
 import click
@@ -10,7 +11,7 @@ from actiserv_cli.admin import (
     wait_for_jobs,
     warn_of_missing_roles,
 )
-from actiserv_cli.console import json_option, out, print_json, progress, warn
+from actiserv_cli.console import held_warnings, json_option, out, print_json, progress, warn
 from actiserv_cli.importing import send_study
 from actiserv_cli.studies import open_study
 
@@ -27,10 +28,12 @@ def command(source: str, wait: bool, as_json: bool, data_dir: Path) -> None:
     community training. The service is found by ACTISERV_URL and ACTISERV_ADMIN_TOKEN, or else by
     its data folder.
     """
-    study = open_study(source)
-    with as_admin(data_dir) as api, progress() as bars:
-        failed_before = fetch_status(api)["jobs"]["failed"]
-        counts = send_study(api, study, study.entries, bars)
+    with ExitStack() as stack, progress() as bars:
+        with held_warnings():
+            study = open_study(source)
+            api = stack.enter_context(as_admin(data_dir))
+            failed_before = fetch_status(api)["jobs"]["failed"]
+            counts = send_study(api, study, study.entries, bars)
         warn_of_missing_roles(fetch_workers(api))
         if wait:
             bars.add_task("Training", total=None)

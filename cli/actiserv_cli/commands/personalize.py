@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 from actiserv import InputError, Model
 from actiserv._model.decisions import require_readable
 from actiserv._readers.study import Study
-from actiserv_cli.console import json_option, out, print_json, progress, warn
+from actiserv_cli.console import held_warnings, json_option, out, print_json, progress, warn
 from actiserv_cli.outputs import files_of, require_writable_file
 from actiserv_cli.studies import open_study
 from actiserv_cli.trained_folder import files_in, load_trained
@@ -44,10 +44,10 @@ def command(
     FOLDER is what `actiserv train` wrote, or a .model file, or the word starter. A stage is kept
     only if it beats the one before on data held back from it. If none does, FILE is the base.
     """
-    whole = open_study(study)
-    require_writable_file(target, inputs=[*files_in(folder), *files_of(whole, Path(study))])
-    opened = _of_one_wearer(whole, wearer)
-    with progress() as bars, threadpool_limits(1):
+    with held_warnings() as in_reading, progress() as bars, threadpool_limits(1):
+        whole = open_study(study)
+        require_writable_file(target, inputs=[*files_in(folder), *files_of(whole, Path(study))])
+        opened = _of_one_wearer(whole, wearer)
         own = read_examples(opened, None, bars)
         trained = load_trained(folder, own.sensors)
         if trained.base.sensors != "linear":
@@ -70,7 +70,8 @@ def command(
         warnings.append(f"No stage improved on the base model, so {target} is that model.")
     if as_json:
         about = {"model": str(target), "stage": stage, "activities": model.activities}
-        print_json(about | {"stages": list(map(_figures, outcomes)), "warnings": warnings})
+        figures = list(map(_figures, outcomes))
+        print_json(about | {"stages": figures, "warnings": in_reading + warnings})
     else:
         for outcome in outcomes:
             out.print(_line(outcome), soft_wrap=True)

@@ -7,7 +7,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from actiserv._signal.grid import Profile
-from actiserv_cli.console import json_option, out, print_json, progress, warn
+from actiserv_cli.console import held_warnings, json_option, out, print_json, progress, warn
 from actiserv_cli.outputs import require_writable_folder
 from actiserv_cli.studies import open_study
 from actiserv_cli.trained_folder import BASE, save_trained
@@ -59,14 +59,14 @@ def command(
     share it only as you would share the recordings.
     """
     require_writable_folder(folder)
-    opened, rng = open_study(study), np.random.default_rng(seed)
-    with progress() as bars, threadpool_limits(1):
+    with held_warnings() as in_reading, progress() as bars, threadpool_limits(1):
+        opened, rng = open_study(study), np.random.default_rng(seed)
         examples = read_examples(opened, sensors, bars)
         sets = train_round(examples, Settings(family=family, max_features=max_features), rng)
         total = population_size(len(examples.wearers))
         candidates = list(bars.track(sets, total=total, description="Training"))
         trained = Trained.from_round(candidates, examples, rng)
-    save_trained(trained, folder)
+        save_trained(trained, folder)
     base, wearers = trained.base, len(examples.wearers)
     warnings = left_out(opened, examples)
     if merged := ", ".join(sorted(set(examples.activities) - set(base.activities))):
@@ -83,6 +83,7 @@ def command(
         "windows": len(examples),
         "sets": 1 + len(trained.population),
         "check_accuracy": candidates[0].score,
+        "warnings": in_reading + warnings,
     }
     if as_json:
         print_json(figures)
