@@ -2,11 +2,13 @@ import json
 import shutil
 from itertools import product
 
+import numpy as np
 import pytest
 from click.testing import CliRunner
 
 from actiserv import InputError, Model, Recognizer
 from actiserv_cli.commands import personalize, train
+from actiserv_workers.learning import population
 from tests.rig.commands import command
 from tests.rig.exports import zipped
 from tests.rig.exports.sensor_logger import export
@@ -169,3 +171,23 @@ def test_the_readers_warnings_are_told_once_and_are_in_the_json(start, tmp_path)
     outcome = command(*start, own, "--out", tmp_path / "out", "--json")
     assert "stray.csv is left out" in outcome.json()["warnings"][0]
     assert outcome.err == "".join(f"warning: {text}\n" for text in outcome.json()["warnings"])
+
+
+def test_train_names_the_labels_that_the_base_did_not_learn_from(tmp_path, monkeypatch):
+    study = write_study(tmp_path / "study", wearers=6, seconds=12)
+    write_recording(study / "w2-v1-walking.csv", motion("running", 12))
+    cleanings, clean = [], population.without_mislabelled
+
+    def watched(examples, rng):
+        state, kept = rng.bit_generator.state, clean(examples, rng)
+        cleanings.append((state, len(kept)))
+        return kept
+
+    monkeypatch.setattr(population, "without_mislabelled", watched)
+    outcome = command("train", study, "--out", tmp_path / "models", "--seed", 3, "--json")
+    dropped = {"file": "w2-v1-walking.csv", "wearer": "w2", "activity": "walking", "windows": 8}
+    assert outcome.json()["dropped_labels"] == [dropped]
+    assert "w2-v1-walking.csv: 8 windows labelled walking are left out" in outcome.err
+    assert cleanings[0][1] == outcome.json()["windows"] - 8
+    # The report repeats the base's cleaning, so nothing may draw from the generator before it.
+    assert cleanings[0][0] == np.random.default_rng(3).bit_generator.state

@@ -1,5 +1,6 @@
 """`actiserv train`"""
 
+from dataclasses import asdict
 from pathlib import Path
 
 import click
@@ -8,6 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from actiserv._signal.grid import Profile
 from actiserv_cli.console import held_warnings, json_option, out, print_json, progress, warn
+from actiserv_cli.dropped_labels import describe_dropped, dropped_labels
 from actiserv_cli.outputs import require_writable_folder
 from actiserv_cli.studies import open_study
 from actiserv_cli.trained_folder import BASE, save_trained
@@ -66,9 +68,10 @@ def command(
         total = population_size(len(examples.wearers))
         candidates = list(bars.track(sets, total=total, description="Training"))
         trained = Trained.from_round(candidates, examples, rng)
+        dropped = dropped_labels(examples, seed)
         save_trained(trained, folder)
     base, wearers = trained.base, len(examples.wearers)
-    warnings = left_out(opened, examples)
+    warnings = left_out(opened, examples) + describe_dropped(dropped)
     if merged := ", ".join(sorted(set(examples.activities) - set(base.activities))):
         warnings.append(f"Without gravity, postures look alike: the model calls {merged} still.")
     for message in warnings:
@@ -83,6 +86,7 @@ def command(
         "windows": len(examples),
         "sets": 1 + len(trained.population),
         "check_accuracy": candidates[0].score,
+        "dropped_labels": list(map(asdict, dropped)),
         "warnings": in_reading + warnings,
     }
     if as_json:
