@@ -1,5 +1,6 @@
 """What a recording must be before anyone learns from it."""
 
+import math
 import re
 import unicodedata
 
@@ -45,8 +46,8 @@ def require_usable(recording: Recording, *, name: str = "The recording") -> None
 
 def require_plausible_units(samples: Floats, *, gravity: bool, name: str = "The signal") -> None:
     """Refuse a few seconds or more that cannot be a body's motion in m/s² and rad/s."""
-    bounded = np.clip(samples[:: len(samples) // _JUDGED_SAMPLES + 1], -1e6, 1e6)
-    acceleration_ms2 = float(np.median(np.linalg.norm(bounded[:, :3], axis=1)))
+    bounded = samples[:: len(samples) // _JUDGED_SAMPLES + 1].clip(-1e6, 1e6)
+    acceleration_ms2 = _median_length(bounded[:, :3])
     if not (3.0 if gravity else 0.0) <= acceleration_ms2 <= 60.0:
         raise InputError(
             f"{name} has a median acceleration of {acceleration_ms2:.3g}, where gravity alone is "
@@ -59,7 +60,7 @@ def require_plausible_units(samples: Floats, *, gravity: bool, name: str = "The 
             "linear profile expects none. Use the accel profile.",
             code="wrong_sensors",
         )
-    rotation_rad_s = float(np.median(np.linalg.norm(bounded[:, 3:], axis=1)))
+    rotation_rad_s = _median_length(bounded[:, 3:])
     if rotation_rad_s > 20.0:
         raise InputError(
             f"{name} has a median rotation of {rotation_rad_s:.3g}, which looks like degrees a "
@@ -68,8 +69,16 @@ def require_plausible_units(samples: Floats, *, gravity: bool, name: str = "The 
         )
 
 
+def _median_length(vectors: Floats) -> float:
+    # np.median and np.linalg.norm take twice as long, and every upload comes here.
+    squares = np.sort(np.einsum("ij,ij->i", vectors, vectors))
+    return math.sqrt(squares[len(squares) // 2])
+
+
 def _longest_stretch_s(time_s: Floats) -> float:
     if not len(time_s):
         return 0.0
     gaps = np.flatnonzero(np.diff(time_s) > LONGEST_GAP_S)
+    if not len(gaps):
+        return float(time_s[-1] - time_s[0])
     return float((time_s[np.r_[gaps, -1]] - time_s[np.r_[0, gaps + 1]]).max())

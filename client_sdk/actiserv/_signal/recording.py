@@ -1,6 +1,8 @@
 """A recording in the product's units, and the checks that every way in shares."""
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -71,17 +73,22 @@ class Recording:
     @property
     def duration_s(self) -> float:
         """The time covered, leaving out gaps."""
-        return float(self._steps_s().sum())
+        return self._steps[1]
 
     @property
     def rate_hz(self) -> float:
         """The mean rate, leaving out gaps; 0 where there is no step to measure."""
-        steps_s = self._steps_s()
-        return float(1 / steps_s.mean()) if len(steps_s) else 0.0
+        count, total_s = self._steps
+        if not total_s:
+            return math.inf if count else 0.0
+        return 1 / (total_s / count)
 
-    def _steps_s(self) -> Floats:
+    @cached_property
+    def _steps(self) -> tuple[int, float]:
+        """How many steps between samples are not gaps, and their sum in seconds."""
         steps_s = np.diff(self.time_s)
-        return steps_s[steps_s <= LONGEST_GAP_S]
+        steps_s = steps_s[steps_s <= LONGEST_GAP_S]
+        return len(steps_s), float(steps_s.sum())
 
 
 def require_usable_rate(rate_hz: float, *, name: str = "The signal") -> None:
