@@ -95,7 +95,7 @@ def create_app(settings: Settings) -> FastAPI:
     answer_problems(app)
     add_pages(app)
     # The last added meets a request first.
-    app.add_middleware(Access, settings, sessions, app.state.admin_token)
+    app.add_middleware(Access, settings, engine, app.state.admin_token)
     app.add_middleware(BodyLimits, settings)
     app.add_middleware(Observation, app.state.metrics)
     return app

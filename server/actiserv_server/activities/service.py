@@ -18,6 +18,10 @@ MOST_NAMED_CONTEXTS = MOST_MODULES - 2
 
 # The list is short, so reading it whole is quicker than asking for some names.
 _NAMES = select(Activity.__table__.c.name)
+NAMES_IN_LINES = (
+    select(func.coalesce(func.aggregate_strings(Activity.__table__.c.name, "\n"), ""))
+).scalar_subquery()
+"""The list as one value, which another statement can bring along."""
 
 
 def all_activities(session: Session) -> list[Activity]:

@@ -3,7 +3,7 @@
 import secrets
 
 from anyio import to_thread
-from sqlalchemy.orm import Session, sessionmaker
+from sqlalchemy import Engine
 from starlette.requests import HTTPConnection
 from starlette.types import ASGIApp, Receive, Scope, Send
 
@@ -34,11 +34,10 @@ def same_token(offered: str, expected: str) -> bool:
 
 
 class Access:
-    def __init__(
-        self, app: ASGIApp, settings: Settings, sessions: sessionmaker[Session], admin_token: str
-    ) -> None:
+    def __init__(self, app: ASGIApp, settings: Settings, engine: Engine, admin_token: str) -> None:
         self.app = app
-        self._sessions = sessions
+        # One read needs no transaction, which would cost Postgres two more round trips.
+        self._engine = engine.execution_options(isolation_level="AUTOCOMMIT")
         self._admin_token = admin_token
         self._joins = Throttle(settings.joins_per_minute)
         self._guesses = Throttle(settings.wrong_admin_tokens_per_minute)
@@ -69,9 +68,8 @@ class Access:
             request.state.wearer = wearer
 
     def _wearer_with(self, token: str) -> Wearer:
-        # It commits, since a rollback makes psycopg forget its prepared statements.
-        with self._sessions.begin() as session:
-            return tokens.wearer_with(session, token)
+        with self._engine.connect() as connection:
+            return tokens.wearer_with(connection, token)
 
 
 def bearer_token(request: HTTPConnection) -> str:

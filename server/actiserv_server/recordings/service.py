@@ -13,7 +13,7 @@ from actiserv_server.recordings.intake import Intake
 from actiserv_server.recordings.schemas import Receipt
 from actiserv_server.recordings.tables import Source, StoredRecording
 from actiserv_server.service.training import request_personal
-from actiserv_server.storage.engine import insert_if_absent
+from actiserv_server.storage.engine import insert_and_read
 from actiserv_server.wearers.service import best_profile, provide_for
 from actiserv_server.wearers.tables import Wearer
 
@@ -32,18 +32,20 @@ def store_recording(
 ) -> Receipt:
     """Store it once, together with the job that will audit it and learn from it."""
     intake = Intake.check(recording, spans, name=name)
-    if add_activities:
-        activities.add_activities(session, intake.activities, wearer_id=wearer.id)
-    else:
-        activities.require_known(session, intake.activities)
-    columns = {**intake.columns(), "name": name or key, "source": source, "visit": visit}
-    if not insert_if_absent(
-        session, StoredRecording, wearer_id=wearer.id, key=key, state="new", **columns
-    ):
+    columns = intake.columns() | {"wearer_id": wearer.id, "key": key, "name": name or key}
+    columns |= {"source": source, "visit": visit, "state": "new"}
+    # The list of activities comes back with the insert, which saves every upload a round trip.
+    listed = insert_and_read(session, StoredRecording, activities.NAMES_IN_LINES, columns)
+    if listed is None:
         stored = own_recording(session, wearer, key)
         if (stored.sha256, stored.source, stored.visit) != (columns["sha256"], source, visit):
             raise id_conflict(key)
         return Receipt(id=key, created=False)
+    if unlisted := intake.activities.difference(listed.split("\n")):
+        if add_activities:
+            activities.add_activities(session, unlisted, wearer_id=wearer.id)
+        else:
+            activities.require_known(session, unlisted)
     switched = source == "device" and _follow_sensors(session, wearer, recording)
     request_personal(session, wearer.id)
     if switched:

@@ -7,10 +7,11 @@ transaction's first write; on Postgres, code that reads before it writes locks t
 import math
 import sqlite3
 import time
+from collections.abc import Mapping
 from functools import cache
-from typing import Any
+from typing import Any, TypeVar
 
-from sqlalchemy import URL, Engine, Executable, create_engine, event, make_url
+from sqlalchemy import URL, ColumnElement, Engine, Executable, create_engine, event, make_url
 from sqlalchemy.dialects import postgresql, sqlite
 from sqlalchemy.exc import ArgumentError, InvalidatePoolError
 from sqlalchemy.orm import Session, sessionmaker
@@ -19,6 +20,8 @@ from sqlalchemy.pool import ConnectionPoolEntry
 from actiserv import InputError
 from actiserv_server.settings import Settings
 from actiserv_server.storage.base import Base
+
+T = TypeVar("T")
 
 # Postgres cannot restart in less.
 _TRUSTED_S = 0.05
@@ -76,15 +79,23 @@ def settings_of(session: Session) -> Settings:
 
 def insert_if_absent(session: Session, table: type[Base], **values: object) -> bool:
     """Whether the row was added; a clash with a unique index leaves the transaction usable."""
+    return insert_and_read(session, table, table.__mapper__.primary_key[0], values) is not None
+
+
+def insert_and_read(
+    session: Session, table: type[Base], wanted: ColumnElement[T], values: Mapping[str, object]
+) -> T | None:
+    """Add the row and read `wanted` in one statement. None if the row was there already."""
     connection = session.connection()
-    statement = _insert_or_nothing(table, connection.dialect.name)
-    return connection.execute(statement, values).first() is not None
+    statement = _insert_or_nothing(table, wanted, connection.dialect.name)
+    found: T | None = connection.scalar(statement, values)
+    return found
 
 
 @cache
-def _insert_or_nothing(table: type[Base], dialect: str) -> Executable:
+def _insert_or_nothing(table: type[Base], wanted: ColumnElement[Any], dialect: str) -> Executable:
     insert = sqlite.insert if dialect == "sqlite" else postgresql.insert
-    return insert(table).on_conflict_do_nothing().returning(*table.__mapper__.primary_key)
+    return insert(table).on_conflict_do_nothing().returning(wanted)
 
 
 def _ping_after_rest(engine: Engine) -> None:

@@ -48,8 +48,8 @@ def revoke_invite(session: Session, invite_id: int) -> Invite:
 def join(session: Session, joining: Joining) -> Joined:
     code = tokens.digest(joining.invite.strip())
     known = session.scalar(select(Invite.id).where(Invite.sha256 == code))
-    if known and joining.token and (wearer := tokens.holder_of(session, joining.token)):
-        return _welcome(session, wearer, joining.token)
+    if known and joining.token and (held := tokens.holder_of(session.connection(), joining.token)):
+        return _welcome(session, held, joining.token)
     existing_id = _spend(session, code)
     wearer = find_wearer(session, existing_id) if existing_id else _new_wearer(session, joining)
     wearer.has_device = True

@@ -3,27 +3,35 @@
 import hashlib
 import secrets
 
-from sqlalchemy import bindparam, delete, select
-from sqlalchemy.orm import Session
+from sqlalchemy import Connection, bindparam, delete, select
+from sqlalchemy.orm import Session, make_transient_to_detached
 
 from actiserv_server.audit.service import record
 from actiserv_server.errors import BadTokenError, ConflictError
 from actiserv_server.storage.engine import insert_if_absent
 from actiserv_server.wearers.tables import Token, Wearer
 
-_HOLDER = select(Wearer).join(Token).where(Token.sha256 == bindparam("sha256"))
+_HOLDER = (
+    select(Wearer.__table__)
+    .join(Token.__table__)
+    .where(Token.__table__.c.sha256 == bindparam("sha256"))
+)
 
 
 def digest(secret: str) -> str:
     return hashlib.sha256(secret.encode(errors="surrogatepass")).hexdigest()
 
 
-def holder_of(session: Session, token: str) -> Wearer | None:
-    return session.scalar(_HOLDER, {"sha256": digest(token)})
+def holder_of(connection: Connection, token: str) -> Wearer | None:
+    """In no session yet: every request asks, and adds the wearer to the session of its route."""
+    if (row := connection.execute(_HOLDER, {"sha256": digest(token)}).mappings().first()) is None:
+        return None
+    make_transient_to_detached(wearer := Wearer(**row))
+    return wearer
 
 
-def wearer_with(session: Session, token: str) -> Wearer:
-    if (wearer := holder_of(session, token)) is None:
+def wearer_with(connection: Connection, token: str) -> Wearer:
+    if (wearer := holder_of(connection, token)) is None:
         raise _unknown()
     return wearer
 
