@@ -8,10 +8,15 @@ from sqlalchemy import select
 
 from actiserv import Model
 from actiserv._readers.study import read_study
+from actiserv_server.activities.service import add_activities
+from actiserv_server.audit.service import record
+from actiserv_server.privacy.erasure import erase
 from actiserv_server.storage.backup import restore
 from actiserv_server.storage.schema import metadata
+from actiserv_server.wearers.tables import Wearer
 from actiserv_workers import global_trainer, personal_trainer
 from tests.rig.motion import COMMON, motion
+from tests.rig.races import overlapping
 from tests.rig.service import on_both, on_postgres, packed, refusal, serving, settings_for
 
 pytestmark = pytest.mark.usefixtures("brief_training")
@@ -99,6 +104,28 @@ def test_erasure_leaves_no_trace_in_any_table_or_file(trained):
     assert "a-telling" not in everything_stored(trained)
     assert leaver.id not in everything_stored(trained)
     assert set(holder.model().activities) == set(COMMON)
+
+
+@on_postgres
+def test_erasure_reaches_what_was_being_stored_as_it_began(empty):
+    leaver = empty.join()
+    with overlapping(empty) as (session, start):
+        add_activities(session, ["a-telling-hobby"], wearer_id=leaver.id)
+        record(session, "change_wearer", wearer_id=leaver.id, name="a-telling-name")
+        erasure = start(lambda: leaver.send("DELETE", "/me"))
+    assert erasure.result().status_code == 204
+    assert "a-telling" not in everything_stored(empty)
+
+
+@on_postgres
+@pytest.mark.parametrize("by_operator", [False, True])
+def test_a_change_that_meets_an_erasure_finds_nobody(empty, by_operator):
+    leaver = empty.join()
+    caller, path = (empty.admin, f"/wearers/{leaver.id}") if by_operator else (leaver, "/me")
+    with overlapping(empty) as (session, start):
+        erase(session, session.get(Wearer, leaver.id))
+        change = start(lambda: caller.send("PATCH", path, {"name": "late"}))
+    assert refusal(change.result()) == (404, "not_found")
 
 
 @on_both

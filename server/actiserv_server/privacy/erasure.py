@@ -19,8 +19,10 @@ from actiserv_server.wearers.tables import Wearer
 
 def erase(session: Session, wearer: Wearer) -> None:
     lock_community(session)
-    hold_wearer(session, wearer)
     wearer_id = wearer.id
+    # The usual lock lets uploads go on, and what they add from here on would be overlooked.
+    session.execute(select(Wearer.id).filter_by(id=wearer_id).with_for_update())
+    hold_wearer(session, wearer)
     rebuild = destroy_sets_made_with(session, wearer_id)
     _delete_private_activities(session, wearer_id)
     session.execute(update(AuditEntry).filter_by(wearer_id=wearer_id).values(details={}))

@@ -9,7 +9,7 @@ from actiserv import InputError
 from actiserv_server.privacy.consent import set_consent
 from actiserv_server.recordings.tables import StoredRecording
 from actiserv_server.wearers.schemas import Progress, WearerChange, WearerView
-from actiserv_server.wearers.service import provide_for
+from actiserv_server.wearers.service import hold_wearer, provide_for
 from actiserv_server.wearers.tables import Wearer
 
 
@@ -29,6 +29,8 @@ def progress_of(session: Session, wearer: Wearer) -> Progress:
 def change_wearer(session: Session, wearer: Wearer, change: WearerChange) -> None:
     if change.consent is not None:
         set_consent(session, wearer, change.consent)
+    else:
+        hold_wearer(session, wearer)
     if change.name not in (None, wearer.name) and wearer.study is not None:
         raise InputError("An imported wearer keeps the name that their study gives them.")
     wearer.name = change.name or wearer.name

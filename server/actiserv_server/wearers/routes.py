@@ -75,8 +75,8 @@ def get_wearer(wearer: NamedWearer, session: Transaction) -> Progress:
 @admin.patch("/wearers/{wearer_id}")
 def change_wearer(change: WearerChange, wearer: NamedWearer, session: Transaction) -> Progress:
     """Act for a wearer who has no device, such as one who withdraws by letter."""
-    record(session, "change_wearer", wearer_id=wearer.id, **change.model_dump(exclude_none=True))
     profile.change_wearer(session, wearer, change)
+    record(session, "change_wearer", wearer_id=wearer.id, **change.model_dump(exclude_none=True))
     return profile.progress_of(session, wearer)
 
 
