@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from actiserv._client import identity
 from actiserv._client.bodies import checked_note, packed_parts
 from actiserv._client.connection import Connection, Service
-from actiserv._client.files import remove_abandoned, storage_errors, write_atomically
+from actiserv._client.files import locked, remove_abandoned, storage_errors, write_atomically
 from actiserv._client.following import FollowingRecognizer
 from actiserv._client.outbox import Outbox, SetAside
 from actiserv._client.releases import Release, Releases
@@ -201,8 +201,9 @@ class Client:
 
     def rotate_token(self) -> None:
         """Replace the device's token. If the network fails, the next request completes this."""
-        rotating = identity.begin_rotation(self._home, self._identity())
-        identity.finish_rotation(self._home, rotating, self._service)
+        with locked(self._home):
+            rotating = identity.begin_rotation(self._home, self._identity())
+            identity.finish_rotation(self._home, rotating, self._service)
 
     def erase(self) -> None:
         """Delete the wearer and all their data, at the service and then on this device."""
@@ -210,7 +211,7 @@ class Client:
             api.request("DELETE", "/v1/me").require_empty()
         with storage_errors(self._folder), suppress(FileNotFoundError):
             shutil.rmtree(self._folder)
-        identity.forget_identity(self._home)
+        identity.forget_identity(self._home, self.wearer)
 
     def _recording(
         self, samples: ArrayLike, rate_hz: float | None, time_s: ArrayLike | None
@@ -229,7 +230,9 @@ class Client:
         return me
 
     def _connect(self) -> AbstractContextManager[Connection]:
-        me = identity.finish_rotation(self._home, self._identity(), self._service)
+        if (me := self._identity()).next_token is not None:
+            with locked(self._home):
+                me = identity.finish_rotation(self._home, self._identity(), self._service)
         return self._service.connect(me.token)
 
 

@@ -7,10 +7,11 @@ import errno
 import hashlib
 import json
 import os
+import sys
 import tempfile
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -71,6 +72,21 @@ def remove_abandoned(folder: Path) -> None:
         with suppress(OSError):
             if path.stat().st_mtime < time.time() - _ABANDONED_AFTER_S:
                 path.unlink()
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """One thread or process at a time, where folders can be locked. A kill frees the lock."""
+    with ExitStack() as held:
+        if sys.platform != "win32":
+            import fcntl
+
+            with suppress(OSError):
+                held.callback(os.close, descriptor := os.open(folder, os.O_RDONLY))
+                fcntl.flock(descriptor, fcntl.LOCK_EX)
+                # Closing is not enough if a fork has copied the descriptor.
+                held.callback(fcntl.flock, descriptor, fcntl.LOCK_UN)
+        yield
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from actiserv._client.connection import Service, not_our_service
-from actiserv._client.files import read_sealed, storage_errors, write_sealed
+from actiserv._client.files import locked, read_sealed, storage_errors, write_sealed
 from actiserv._errors import InputError, RefusedError
 from actiserv._signal.grid import Profile
 
@@ -43,9 +43,10 @@ def load_identity(home: Path) -> Identity:
     return identity
 
 
-def forget_identity(home: Path) -> None:
-    with storage_errors(home):
-        (home / _IDENTITY).unlink(missing_ok=True)
+def forget_identity(home: Path, wearer: str) -> None:
+    with locked(home), storage_errors(home):
+        if (present := find_identity(home)) and present.wearer == wearer:
+            (home / _IDENTITY).unlink(missing_ok=True)
 
 
 def invite_sha256(invite: str) -> str:
@@ -72,12 +73,14 @@ def join(home: Path, service: Service, invite: str, details: dict[str, Any]) -> 
         sensors=joined["sensors"],
         token=token,
     )
-    _save(home, identity)
+    with locked(home):
+        _save(home, identity)
     (home / _JOINING).unlink(missing_ok=True)
     return identity
 
 
 def begin_rotation(home: Path, identity: Identity) -> Identity:
+    """Hold the home's lock from reading `identity` until the rotation is finished."""
     return _save(home, replace(identity, next_token=identity.next_token or _new_token()))
 
 

@@ -1,4 +1,5 @@
 import zipfile
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import pytest
 
@@ -87,6 +88,32 @@ def test_rotation_ends_the_old_token_even_if_its_answer_is_lost(site, client):
     (site.home / "identity").write_bytes(before)
     with pytest.raises(RefusedError):
         client.sync()
+
+
+@pytest.mark.parametrize("meanwhile", ["rotation", "joining"])
+def test_a_slow_rotation_never_puts_back_an_earlier_identity(site, client, meanwhile):
+    started = []
+
+    def act():
+        if meanwhile == "joining":
+            return site.join(replace=True).wearer
+        for _ in range(2):
+            site.reopen().rotate_token()
+        return client.wearer
+
+    def delay(request, forward):
+        site.network.meddle = None
+        answer = forward(request)
+        started.append(pool.submit(act))
+        wait(started, timeout=1)
+        return answer
+
+    with ThreadPoolExecutor(1) as pool:
+        site.network.meddle = delay
+        client.rotate_token()
+
+    assert site.reopen().wearer == started[0].result()
+    assert site.reopen().sync().release.stage == "base"
 
 
 def test_a_device_without_gravity_records_and_recognises_as_linear(site):
