@@ -13,7 +13,21 @@ from tempfile import TemporaryDirectory
 from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 from zlib import error as zlib_error
 
-from sqlalchemy import Connection, MetaData, Table, func, insert, literal, select, update
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    Integer,
+    MetaData,
+    Table,
+    case,
+    cast,
+    extract,
+    func,
+    insert,
+    literal,
+    select,
+    update,
+)
 
 from actiserv import InputError
 from actiserv_server.jobs.tables import Job, Worker
@@ -152,8 +166,7 @@ def _resume(target: Connection, *, age_s: int) -> None:
     if target.dialect.name == "postgresql":
         for table in metadata.sorted_tables:
             _advance_sequence(target, table)
-    # Devices refuse a number that they have passed, and have seen at most one release a second.
-    _release_again(target, skip=1000 + max(age_s, 0))
+    _release_again(target, number=_unseen_number(age_s))
 
 
 def _advance_sequence(target: Connection, table: Table) -> None:
@@ -162,15 +175,23 @@ def _advance_sequence(target: Connection, table: Table) -> None:
         target.execute(select(func.setval(sequence, func.max(column))))
 
 
-def _release_again(target: Connection, *, skip: int) -> None:
+def _unseen_number(age_s: int) -> ColumnElement[int]:
+    """Devices refuse a number that they have passed, and have seen at most one release a second."""
+    since_backup = Wearer.release_number + max(age_s, 0)
+    # An older backup may have been restored meanwhile, which skipped further.
+    since_joining = cast(int(now().timestamp()) - extract("epoch", Wearer.created_at), Integer)
+    return 1000 + case((since_joining > since_backup, since_joining), else_=since_backup)
+
+
+def _release_again(target: Connection, *, number: ColumnElement[int]) -> None:
     columns = {column.name: column for column in metadata.tables[Release.__tablename__].columns}
     again = {
         **columns,
-        "number": Release.number + skip,
+        "number": number,
         "reason": literal("The service was restored from a backup."),
         "created_at": literal(now(), UtcTime),
     }
     in_force = (Release.wearer_id == Wearer.id) & (Release.number == Wearer.release_number)
     rows = select(*again.values()).join_from(Release, Wearer, in_force)
     target.execute(insert(Release).from_select(list(again), rows))
-    target.execute(update(Wearer).values(release_number=Wearer.release_number + skip))
+    target.execute(update(Wearer).values(release_number=number))

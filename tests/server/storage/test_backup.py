@@ -1,10 +1,12 @@
 import stat
+from datetime import timedelta
 
 import pytest
 from sqlalchemy import select
 
 from actiserv import InputError
 from actiserv_server.storage.backup import back_up, restore
+from actiserv_server.storage.base import now
 from actiserv_server.storage.schema import metadata
 from tests.rig.service import new_database, on_both, serving, settings_for
 from tests.rig.stack import actiserv
@@ -45,6 +47,30 @@ def test_a_service_moves_to_the_other_database_and_devices_carry_on(enrolled, po
         assert moved.join().public_key == device.public_key
         device.record("walking", key="later", seed=8)
         assert moved.settle() == 1
+
+
+@on_both
+def test_devices_carry_on_when_a_newer_backup_is_restored_after_an_older(
+    empty, request, database, tmp_path, monkeypatch
+):
+    def on_day(day):
+        monkeypatch.setattr("actiserv_server.storage.backup.now", lambda: joined + timedelta(day))
+
+    device, joined = empty.join(), now()
+    device.release()
+    for day in (1, 7):
+        on_day(day)
+        back_up(empty.settings, tmp_path / f"{day}.zip")
+
+    numbers = []
+    for day, saved_on in ((8, 1), (9, 7)):
+        on_day(day)
+        url = new_database(request.getfixturevalue("postgres")) if database == "postgres" else None
+        restore(settings := settings_for(tmp_path / str(day), url), tmp_path / f"{saved_on}.zip")
+        with serving(settings) as restored:
+            device.http = restored.http
+            numbers.append(device.release()["number"])
+    assert numbers[0] < numbers[1]
 
 
 @on_both
