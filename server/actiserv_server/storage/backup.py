@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
+from zipfile import ZIP_DEFLATED, ZIP_STORED, BadZipFile, ZipFile
 from zlib import error as zlib_error
 
 from sqlalchemy import (
@@ -44,7 +44,7 @@ _DATABASE = "actiserv.db"
 _MANIFEST = "manifest.json"
 # A recording can be tens of megabytes; other rows are small.
 _ROWS_AT_ONCE = {"recordings": 4, "module_sets": 50}
-# A changed header can also claim encryption or another compression, which is a RuntimeError.
+# A changed header can also claim encryption, which is a RuntimeError.
 _DAMAGE = (BadZipFile, zlib_error, EOFError, KeyError, TypeError, ValueError, RuntimeError)
 
 
@@ -114,6 +114,7 @@ def _scratch(folder: Path) -> Iterator[Connection]:
 def _unpack(backup: Path, folder: Path) -> datetime:
     try:
         with ZipFile(backup) as archive:
+            _require_sound_index(archive)
             manifest = json.loads(archive.read(_MANIFEST))
             if manifest["format"] <= FORMAT:
                 archive.extract(_DATABASE, folder)
@@ -124,6 +125,13 @@ def _unpack(backup: Path, folder: Path) -> datetime:
             code="damaged_backup",
         ) from None
     raise InputError(f"{backup} is from a newer ActiServ. Upgrade this one.", code="newer_schema")
+
+
+def _require_sound_index(archive: ZipFile) -> None:
+    """For these zipfile raises OSError, as for a full disk, or the error of another codec."""
+    for member in archive.infolist():
+        if member.header_offset < 0 or member.compress_type not in (ZIP_STORED, ZIP_DEFLATED):
+            raise BadZipFile
 
 
 def _reflect(connection: Connection) -> MetaData:

@@ -81,10 +81,19 @@ def test_restoring_never_replaces_wearers(trained, community_backup):
     assert contents(trained) == before
 
 
-@pytest.mark.parametrize("damage", ["flipped", "cut", "encrypted", "other"])
+@pytest.mark.parametrize(
+    "damage", ["flipped", "cut", "encrypted", "bzip2", "lzma", "offset", "other"]
+)
 def test_a_damaged_backup_is_refused_before_anything_is_written(community_backup, tmp_path, damage):
     data = bytearray(community_backup.read_bytes())
-    data[data.rindex(b"PK\1\2") + 8 if damage == "encrypted" else len(data) // 2] ^= 1
+    entry = data.rindex(b"PK\1\2")
+    place, bits = {
+        "encrypted": (entry + 8, 1),
+        "bzip2": (entry + 10, 4),
+        "lzma": (entry + 10, 6),
+        "offset": (-3, 1),
+    }.get(damage, (len(data) // 2, 1))
+    data[place] ^= bits
     damaged = {"cut": data[:-99], "other": b"file,wearer"}.get(damage, data)
     (tmp_path / "backup.zip").write_bytes(damaged)
     with pytest.raises(InputError, match="is damaged"):
