@@ -51,7 +51,7 @@ class Client:
         self._joined = me = identity.load_identity(self._home)
         trusted = _pem(certificate) or me.certificate
         self._service = Service(url or me.url, trusted, transport, timeout_s, patience_s)
-        self._folder = self._home / "wearers" / me.wearer
+        self._folder = identity.folder_of(self._home, me.wearer)
         self._outbox = Outbox(self._folder, wearer=me.wearer, capacity_bytes=outbox_bytes)
         self._releases = Releases(self._folder, wearer=me.wearer, public_key=me.public_key)
         remove_abandoned(self._folder)

@@ -9,6 +9,7 @@ from typing import Any
 
 from actiserv._client.connection import Service, not_our_service
 from actiserv._client.files import locked, read_sealed, storage_errors, write_sealed
+from actiserv._client.releases import forget_releases
 from actiserv._errors import InputError, RefusedError
 from actiserv._signal.grid import Profile
 
@@ -49,6 +50,10 @@ def forget_identity(home: Path, wearer: str) -> None:
             (home / _IDENTITY).unlink(missing_ok=True)
 
 
+def folder_of(home: Path, wearer: str) -> Path:
+    return home / "wearers" / wearer
+
+
 def invite_sha256(invite: str) -> str:
     return hashlib.sha256(invite.encode()).hexdigest()
 
@@ -73,6 +78,8 @@ def join(home: Path, service: Service, invite: str, details: dict[str, Any]) -> 
         sensors=joined["sensors"],
         token=token,
     )
+    # An imported wearer has the same id in every service, and each numbers its releases from 1.
+    forget_releases(folder_of(home, identity.wearer))
     with locked(home):
         _save(home, identity)
     (home / _JOINING).unlink(missing_ok=True)

@@ -4,6 +4,7 @@ import base64
 import hashlib
 import logging
 import os
+import shutil
 from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -12,13 +13,14 @@ from typing import Any
 from cryptography.exceptions import InvalidSignature
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 
-from actiserv._client.files import read_sealed, write_sealed
+from actiserv._client.files import read_sealed, storage_errors, write_sealed
 from actiserv._errors import ActiServError, ModelError
 from actiserv._model.model import Model
 from actiserv._wire.statement import release_statement
 
 log = logging.getLogger("actiserv")
 
+_FOLDER = "releases"
 _SIGNED_FIELDS = ("number", "stage", "sensors", "set_sha256", "mask_sha256")
 
 
@@ -35,7 +37,7 @@ class Releases:
     """A file for each of the last two, so that damage to the newest leaves a model to run."""
 
     def __init__(self, folder: Path, *, wearer: str, public_key: str) -> None:
-        self._folder = folder / "releases"
+        self._folder = folder / _FOLDER
         self._wearer = wearer
         self._public_key = public_key
         self._loaded: tuple[list[tuple[int, int]], Release | None] = ([], None)
@@ -114,6 +116,11 @@ class Releases:
 
     def _path(self, number: int) -> Path:
         return self._folder / f"{number:06}"
+
+
+def forget_releases(folder: Path) -> None:
+    with storage_errors(folder), suppress(FileNotFoundError):
+        shutil.rmtree(folder / _FOLDER)
 
 
 def sha256(data: bytes) -> str:

@@ -5,6 +5,7 @@ import pytest
 
 from actiserv import Model, ModelError, Recognizer
 from tests.rig.motion import motion
+from tests.rig.service import upload
 
 
 def answer_sync_with(site, change):
@@ -128,6 +129,20 @@ def test_a_replayed_release_is_refused_and_a_rollback_is_a_new_one(site, client)
     assert (error.value.code, client.release.number) == ("replayed_release", 3)
     site.network.meddle = None
     assert (client.sync().release.number, client.release.model.name) == (4, Model.starter().name)
+
+
+def test_joining_again_as_a_wearer_who_was_imported_anew_takes_their_first_release(site):
+    entry = upload() | {"study": "pilot", "wearer": "w1", "name": "walk.csv"}
+    wearer = site.admin("POST", "imports", json=entry)["wearer"]
+    client = site.join(site.invite(wearer=wearer))
+    site.release_a_mask(wearer)
+    assert client.sync().release.number == 2
+    site.admin("DELETE", f"wearers/{wearer}")
+    site.admin("POST", "imports", json=entry)
+
+    again = site.join(site.invite(wearer=wearer), replace=True)
+
+    assert (again.sync().release.number, again.release.stage) == (1, "base")
 
 
 def test_damage_on_disk_falls_back_to_the_release_before_until_the_next_sync(site, client):
