@@ -1,6 +1,18 @@
+import shutil
+
 from playwright.sync_api import expect
 
-from tests.rig.browser import DESK, PHONE, listening, overflows, serious_findings, sign_in, tab
+from tests.rig.browser import (
+    DESK,
+    PHONE,
+    listening,
+    overflows,
+    press,
+    serious_findings,
+    sign_in,
+    tab,
+)
+from tests.rig.motion import motion, write_recording
 from tests.rig.pages import LISTS, every_page
 from tests.rig.pockets import fail_a_round
 
@@ -39,6 +51,19 @@ def test_every_empty_page_says_what_to_do_next(browser, settings):
             expect(advice).to_contain_text("Create one above" if path == "/invites" else ".")
             assert path == "/invites" or advice.get_by_role("link").count(), path
             assert overflows(page) == []
+
+
+def test_a_receipts_warning_about_a_long_file_name_fits_a_phone(page, tmp_path):
+    study, stray = tmp_path / "gym", f"{'left_wrist_' * 8}.csv"
+    for name in ("walking/1.csv", "running/1.csv", stray):
+        (study / name).parent.mkdir(parents=True, exist_ok=True)
+        write_recording(study / name, motion("walking", 6))
+    page.set_viewport_size(PHONE["viewport"])
+    page.goto("/data")
+    page.get_by_label("Study").set_input_files(shutil.make_archive(study, "zip", study))
+    press(page, "Upload study")
+    expect(page.get_by_text(stray)).to_be_visible()
+    assert overflows(page) == []
 
 
 def test_the_checks_can_fail(page):
