@@ -6,6 +6,7 @@ from actiserv_cli.admin import fetch_status
 from actiserv_cli.newcomers import load_newcomer
 from actiserv_cli.studies import open_study
 from tests.needs import shared
+from tests.rig.commands import undocumented_keys
 from tests.rig.motion import write_study
 from tests.rig.processes import Process, is_alive, until
 from tests.rig.stack import ACTISERV, environment
@@ -31,6 +32,7 @@ def test_the_demo_reports_four_stages_stays_up_and_leaves_nothing(tmp_path):
     assert [each["seconds"] for each in stages] == sorted(each["seconds"] for each in stages)
     assert min(each["accuracy"] for each in stages) > 0.9
     assert (figures["newcomers"], figures["corrections"]) == (["w0"], 1)
+    assert undocumented_keys("demo", figures) == set()
     assert (status["wearers"], status["jobs"]["queued"], status["jobs"]["failed"]) == (3, 0, 0)
     assert (exit_status, list(scratch.iterdir()), real_database.exists()) == (0, [], False)
     assert not any(map(is_alive, children))

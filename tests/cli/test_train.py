@@ -9,7 +9,7 @@ from click.testing import CliRunner
 from actiserv import InputError, Model, Recognizer
 from actiserv_cli.commands import personalize, train
 from actiserv_workers.learning import population
-from tests.rig.commands import command
+from tests.rig.commands import command, undocumented_keys
 from tests.rig.exports import zipped
 from tests.rig.exports.sensor_logger import export
 from tests.rig.motion import motion, write_recording, write_study
@@ -171,6 +171,7 @@ def test_the_readers_warnings_are_told_once_and_are_in_the_json(start, tmp_path)
     outcome = command(*start, own, "--out", tmp_path / "out", "--json")
     assert "stray.csv is left out" in outcome.json()["warnings"][0]
     assert outcome.err == "".join(f"warning: {text}\n" for text in outcome.json()["warnings"])
+    assert undocumented_keys(start[0], outcome.json()) == set()
 
 
 def test_train_names_the_labels_that_the_base_did_not_learn_from(tmp_path, monkeypatch):
@@ -187,6 +188,7 @@ def test_train_names_the_labels_that_the_base_did_not_learn_from(tmp_path, monke
     outcome = command("train", study, "--out", tmp_path / "models", "--seed", 3, "--json")
     dropped = {"file": "w2-v1-walking.csv", "wearer": "w2", "activity": "walking", "windows": 8}
     assert outcome.json()["dropped_labels"] == [dropped]
+    assert undocumented_keys("train", outcome.json()) == set()
     assert "w2-v1-walking.csv: 8 windows labelled walking are left out" in outcome.err
     assert cleanings[0][1] == outcome.json()["windows"] - 8
     # The report repeats the base's cleaning, so nothing may draw from the generator before it.

@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 from contextlib import redirect_stderr, redirect_stdout
 from typing import NamedTuple
 from unittest.mock import patch
@@ -9,6 +10,7 @@ from unittest.mock import patch
 import pytest
 
 from actiserv_cli.main import main
+from tests.needs import ROOT
 
 
 class Outcome(NamedTuple):
@@ -34,3 +36,12 @@ def command(*arguments):
     ):
         main()
     return Outcome(end.value.code or 0, out.getvalue(), err.getvalue())
+
+
+def undocumented_keys(name, printed):
+    """Those of a command's JSON, and of the objects in its lists, that its docs leave out."""
+    page = (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
+    section = page.split(f"\n## {name}\n")[1].partition("\n## ")[0]
+    items = [item for value in printed.values() if isinstance(value, list) for item in value]
+    keys = set(printed).union(*(item for item in items if isinstance(item, dict)))
+    return keys - set(re.findall(r"`(\w+)`", section))
