@@ -24,9 +24,9 @@ from actiserv_cli.studies import open_study
 def command(source: str, wait: bool, as_json: bool, data_dir: Path) -> None:
     """Send a study to a running service. A second time adds nothing.
 
-    STUDY is a folder or zip with labels.csv, or `shoulder`. Its wearers count as consenting to
-    community training. The service is found by ACTISERV_URL and ACTISERV_ADMIN_TOKEN, or else by
-    its data folder.
+    STUDY is a folder or zip with labels.csv or with a folder for each activity, or `shoulder`. Its
+    wearers count as consenting to community training. The service is found by ACTISERV_URL and
+    ACTISERV_ADMIN_TOKEN, or else by its data folder.
     """
     with ExitStack() as stack, progress() as bars:
         with held_warnings():
