@@ -10,6 +10,7 @@ from starlette.types import ASGIApp, Receive, Scope, Send
 from actiserv_server.errors import BadTokenError
 from actiserv_server.http.throttle import Throttle
 from actiserv_server.settings import Settings
+from actiserv_server.storage.engine import for_single_reads
 from actiserv_server.wearers import tokens
 from actiserv_server.wearers.tables import Wearer
 
@@ -36,8 +37,7 @@ def same_token(offered: str, expected: str) -> bool:
 class Access:
     def __init__(self, app: ASGIApp, settings: Settings, engine: Engine, admin_token: str) -> None:
         self.app = app
-        # One read needs no transaction, which would cost Postgres two more round trips.
-        self._engine = engine.execution_options(isolation_level="AUTOCOMMIT")
+        self._engine = for_single_reads(engine)
         self._admin_token = admin_token
         self._joins = Throttle(settings.joins_per_minute)
         self._guesses = Throttle(settings.wrong_admin_tokens_per_minute)

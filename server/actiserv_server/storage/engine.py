@@ -67,6 +67,14 @@ def make_engine(settings: Settings) -> Engine:
     return engine
 
 
+def for_single_reads(engine: Engine) -> Engine:
+    """With no transaction, which would cost Postgres two more round trips."""
+    if engine.dialect.name == "sqlite":
+        # It begins none for a read, and a change of mode discards its prepared statements.
+        return engine
+    return engine.execution_options(isolation_level="AUTOCOMMIT")
+
+
 def make_sessions(engine: Engine, settings: Settings) -> sessionmaker[Session]:
     """Sessions carry the settings, so that services need no second argument for them."""
     return sessionmaker(engine, expire_on_commit=False, info={"settings": settings})
