@@ -16,6 +16,7 @@ from actiserv_server.http.admin_token import admin_token
 from actiserv_server.http.limits import BodyLimits
 from actiserv_server.http.observation import Observation
 from actiserv_server.http.problems import answer_problems
+from actiserv_server.http.routers import Api
 from actiserv_server.jobs import routes as jobs
 from actiserv_server.live import routes as live
 from actiserv_server.phone import routes as phone
@@ -76,7 +77,7 @@ def create_app(settings: Settings) -> FastAPI:
         yield
         engine.dispose()
 
-    app = FastAPI(
+    app = Api(
         title="ActiServ",
         version=version("actiserv"),
         description=_DESCRIPTION,

@@ -1,11 +1,10 @@
-"""Routers that describe, in the OpenAPI schema, the access that `Access` enforces."""
+"""Routers, and an OpenAPI schema that describes the access that `Access` enforces."""
 
 from typing import Any
 
-from fastapi import APIRouter, Security
-from fastapi.security import HTTPBearer
+from fastapi import APIRouter, FastAPI
 
-from actiserv_server.http.access import ADMIN_PREFIX
+from actiserv_server.http.access import ADMIN_PREFIX, needs_token
 from actiserv_server.http.schemas import Problem
 
 _WAIT = {"Retry-After": {"description": "Seconds to wait.", "schema": {"type": "integer"}}}
@@ -15,18 +14,27 @@ PROBLEMS: dict[int | str, dict[str, Any]] = {
     503: {"model": Problem, "description": "The database is not available.", "headers": _WAIT},
 }
 
-_WEARER = HTTPBearer(scheme_name="wearer", description="From `POST /v1/join`.", auto_error=False)
-_ADMIN = HTTPBearer(scheme_name="admin", description="The admin token.", auto_error=False)
+_TOKENS = {"wearer": "From `POST /v1/join`.", "admin": "The admin token."}
 
 
 def wearer_router(tag: str) -> APIRouter:
-    return APIRouter(prefix="/v1", tags=[tag], dependencies=[Security(_WEARER)], responses=PROBLEMS)
+    return APIRouter(prefix="/v1", tags=[tag], responses=PROBLEMS)
 
 
 def admin_router(tag: str) -> APIRouter:
-    return APIRouter(
-        prefix=ADMIN_PREFIX,
-        tags=[f"admin: {tag}"],
-        dependencies=[Security(_ADMIN)],
-        responses=PROBLEMS,
-    )
+    return APIRouter(prefix=ADMIN_PREFIX, tags=[f"admin: {tag}"], responses=PROBLEMS)
+
+
+class Api(FastAPI):
+    def openapi(self) -> dict[str, Any]:
+        """Tokens are described by path, as they are checked. `Security` would slow each request."""
+        schema = super().openapi()
+        schema["components"]["securitySchemes"] = {
+            name: {"type": "http", "scheme": "bearer", "description": description}
+            for name, description in _TOKENS.items()
+        }
+        for path in filter(needs_token, schema["paths"]):
+            token = "admin" if path.startswith(ADMIN_PREFIX) else "wearer"
+            for operation in schema["paths"][path].values():
+                operation["security"] = [{token: []}]
+        return schema

@@ -54,9 +54,9 @@ def make_engine(settings: Settings) -> Engine:
     url = database_url(settings)
     # Parameters would put samples and token hashes into error messages, and so into logs.
     shared: dict[str, Any] = {"pool_size": settings.connections, "hide_parameters": True}
+    # The connection that was used last has its pages cached, and is least likely to need a ping.
+    shared["pool_use_lifo"] = True
     if url.get_backend_name() == "postgresql":
-        # The connection that was used last is the least likely to need a ping.
-        shared["pool_use_lifo"] = True
         engine = create_engine(url, connect_args={"connect_timeout": 5}, **shared)
         _ping_after_rest(engine)
         return engine
