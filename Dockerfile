@@ -1,6 +1,9 @@
 FROM python:3.11-slim AS build
 WORKDIR /source
 COPY pyproject.toml requirements.txt README.md LICENSE ./
+COPY core core
+COPY readers readers
+COPY learning learning
 COPY client_sdk client_sdk
 COPY server server
 COPY workers workers

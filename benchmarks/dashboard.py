@@ -16,17 +16,17 @@ from rich.table import Table
 from sqlalchemy import event
 
 from actiserv import Client
-from actiserv._client.connection import Service as Address
-from actiserv_cli.console import err, out
-from actiserv_cli.importing import send_study
-from actiserv_cli.newcomers import first_fold, load_newcomer
-from actiserv_cli.studies import open_study
-from actiserv_server.storage.backup import back_up, restore
-from tests.rig.browser import listening
-from tests.rig.crowd import copy_wearer
-from tests.rig.pages import Operator, every_page
-from tests.rig.servers import Postgres, own
-from tests.rig.service import ADMIN_TOKEN, Service, new_database, settings_for
+from actiserv.transport import Service as Address
+from actiserv_cli.arguments.studies import open_study
+from actiserv_cli.output.console import err, out
+from actiserv_cli.remote.importing import send_study
+from actiserv_learning.evaluation.newcomers import first_fold, load_newcomer
+from actiserv_server.operations.backup import back_up, restore
+from rig.browser import listening
+from rig.crowd import copy_wearer
+from rig.pages import Operator, every_page
+from rig.servers import Postgres, own
+from rig.service import ADMIN_TOKEN, Service, new_database, settings_for
 
 
 @click.command(help=__doc__)

@@ -20,7 +20,7 @@ import pyarrow as pa
 from pyarrow import csv
 
 from benchmarks.service.usage import peak_megabytes
-from tests.rig.motion import COMMON, motion
+from rig.motion import COMMON, motion
 
 RATE_HZ = 100
 _BOUT_S = 120
@@ -59,7 +59,7 @@ def _bouts(hours: float, layout: str) -> Iterator[bytes]:
 
 
 def read_with_actiserv(path: Path) -> None:
-    from actiserv._readers.source import open_path
+    from actiserv_readers.source import open_path
 
     open_path(path).read()
 

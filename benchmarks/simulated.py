@@ -11,7 +11,7 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from actiserv import Recording
-from actiserv._readers.study import Entry, Study
+from actiserv_readers.study import Entry, Study
 
 _TURN_DEGREES = 8.0
 _SPREAD = 0.08

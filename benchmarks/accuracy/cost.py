@@ -8,12 +8,12 @@ import numpy as np
 from sklearn.ensemble import RandomForestClassifier
 
 from actiserv import Model
-from actiserv._model.decisions import Decider
-from actiserv_cli.evaluation.protocol import train_community
-from actiserv_workers.learning.contexts import MOVING, STILL
-from actiserv_workers.learning.examples import Examples
-from actiserv_workers.learning.offline import Trained
-from actiserv_workers.learning.settings import Settings
+from actiserv_core.model.decisions import Decider
+from actiserv_learning.contexts import MOVING, STILL
+from actiserv_learning.evaluation.protocol import train_community
+from actiserv_learning.examples import Examples
+from actiserv_learning.offline import Trained
+from actiserv_learning.settings import Settings
 from benchmarks.accuracy.folds import Fold
 
 

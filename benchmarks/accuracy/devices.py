@@ -10,9 +10,9 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from actiserv import Recording
-from actiserv._families.rules import queue
-from actiserv._signal.grid import LONGEST_GAP_S, Profile
-from actiserv_cli.newcomers import fold_of, load_newcomer
+from actiserv_core.rules import queue
+from actiserv_core.signal.grid import LONGEST_GAP_S, Profile
+from actiserv_learning.evaluation.newcomers import fold_of, load_newcomer
 from benchmarks.accuracy.folds import Fold, percent
 
 Change: TypeAlias = Callable[[Recording], Recording]

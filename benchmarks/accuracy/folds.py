@@ -8,17 +8,16 @@ from pathlib import Path
 import numpy as np
 
 from actiserv import Model
-from actiserv._readers.study import Study
-from actiserv_cli.console import progress
-from actiserv_cli.evaluation.figures import pooled
-from actiserv_cli.evaluation.protocol import Answers, HeldOut
-from actiserv_cli.newcomers import FOLDS, fold_of
-from actiserv_cli.studies import open_study
-from actiserv_cli.training import read_examples
-from actiserv_workers.learning.examples import Examples
-from actiserv_workers.learning.offline import Trained
-from actiserv_workers.learning.population import Candidate, train_candidate
-from actiserv_workers.learning.settings import Settings
+from actiserv_cli.arguments.studies import open_study
+from actiserv_learning.evaluation.figures import pooled
+from actiserv_learning.evaluation.newcomers import FOLDS, fold_of
+from actiserv_learning.evaluation.protocol import Answers, HeldOut
+from actiserv_learning.examples import Examples
+from actiserv_learning.offline import Trained
+from actiserv_learning.population import Candidate, train_candidate
+from actiserv_learning.settings import Settings
+from actiserv_learning.studies import read_examples
+from actiserv_readers.study import Study
 
 
 @dataclass(frozen=True)
@@ -54,7 +53,7 @@ class Fold:
 def folds_of(source: str | Path) -> list[Fold]:
     study = open_study(source)
     study = replace(study, load=cache(study.load))
-    examples = read_examples(study, None, progress())
+    examples = read_examples(study, None)
     return [
         Fold(study, k, examples.take(~np.isin(examples.wearer, fold_of(study.wearers, k))))
         for k in range(FOLDS)

@@ -6,9 +6,9 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from actiserv import Recording
-from actiserv._readers.study import Entry
-from actiserv_cli.evaluation.protocol import Answers, HeldOut, try_wearer
-from actiserv_workers.learning.examples import Examples, groups_of
+from actiserv_learning.evaluation.protocol import Answers, HeldOut, try_wearer
+from actiserv_learning.examples import Examples, groups_of
+from actiserv_readers.study import Entry
 from benchmarks.accuracy.devices import turned
 from benchmarks.accuracy.folds import Fold, percent
 

@@ -12,12 +12,12 @@ from sklearn.linear_model import RidgeClassifierCV
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
-from actiserv._arrays import Bools, Floats
-from actiserv._model.fixed import BIT
-from actiserv._model.recurrence import Recurrence
-from actiserv_workers.learning.examples import Examples
-from actiserv_workers.learning.headers import header_for
-from actiserv_workers.learning.settings import Settings
+from actiserv_core.arrays import Bools, Floats
+from actiserv_core.model.fixed import BIT
+from actiserv_core.model.recurrence import Recurrence
+from actiserv_learning.examples import Examples
+from actiserv_learning.headers import header_for
+from actiserv_learning.settings import Settings
 from benchmarks.accuracy.folds import Fold
 
 _ROCKET_KERNELS = 2520

@@ -1,8 +1,7 @@
 """What `actiserv evaluate` reports."""
 
-from actiserv_cli.console import progress
-from actiserv_cli.evaluation.run import evaluate
-from actiserv_workers.learning.settings import Settings
+from actiserv_learning.evaluation.run import evaluate
+from actiserv_learning.settings import Settings
 from benchmarks.accuracy.folds import Fold
 
 
@@ -15,7 +14,6 @@ def measure(folds: list[Fold]) -> dict[str, float | str]:
         folds=numbers,
         seed=0,
         processes=1,
-        bars=progress(),
     ).stages
     base, last = stages[0], stages[-1]
     rows: dict[str, float | str] = {stage.title: 100 * stage.live for stage in stages}

@@ -1,6 +1,6 @@
 """How much of an activity is flagged `unknown` when training has never seen it."""
 
-from actiserv_cli.evaluation.figures import pooled
+from actiserv_learning.evaluation.figures import pooled
 from benchmarks.accuracy.folds import Fold
 
 

@@ -3,7 +3,7 @@ from pathlib import Path
 import click
 from threadpoolctl import threadpool_limits
 
-from actiserv_cli.studies import open_study
+from actiserv_cli.arguments.studies import open_study
 from benchmarks.device import chips as on_chips
 from benchmarks.page import Table, with_table
 

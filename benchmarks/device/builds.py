@@ -3,7 +3,7 @@ from pathlib import Path
 
 from actiserv import Model
 from actiserv_cli.export.folder import export
-from tests.rig.device.targets import Build, Target
+from rig.device.targets import Build, Target
 
 
 def build(model: Model, target: Target, scratch: str) -> Build:

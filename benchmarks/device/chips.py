@@ -3,14 +3,14 @@
 import tempfile
 
 from actiserv import Model
-from actiserv._readers.study import Study
-from actiserv._signal.grid import HOP_S, axes_of
-from actiserv._signal.windows import cut_windows
+from actiserv_core.signal.grid import HOP_S, axes_of
+from actiserv_core.signal.windows import cut_windows
+from actiserv_readers.study import Study
 from benchmarks.device.builds import build
 from benchmarks.page import Table
-from tests.rig.device.reference import assert_same
-from tests.rig.device.script import Script, samples_of
-from tests.rig.device.targets import M0_PLUS, M4, SMALL
+from rig.device.reference import assert_same
+from rig.device.script import Script, samples_of
+from rig.device.targets import M0_PLUS, M4, SMALL
 
 _TARGETS = {"Cortex-M0+": M0_PLUS, "Cortex-M4": M4}
 _CLOCK_HZ = 64e6

@@ -11,9 +11,9 @@ import numpy as np
 import tsfel
 from sklearn.ensemble import RandomForestClassifier
 
-from actiserv._arrays import Floats, Ints
-from actiserv._signal.grid import RATE_HZ
-from tests.rig.device.targets import FAST, SMALL, run
+from actiserv_core.arrays import Floats, Ints
+from actiserv_core.signal.grid import RATE_HZ
+from rig.device.targets import FAST, SMALL, run
 
 _DEFAULT_FEATURES = tsfel.get_features_by_domain()
 _LOOP = """

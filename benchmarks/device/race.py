@@ -10,22 +10,22 @@ import click
 import numpy as np
 
 from actiserv import Recognizer
-from actiserv._arrays import Counts, Floats, Ints
-from actiserv._families.rules.features import features_of
-from actiserv._readers.study import Study
-from actiserv._signal.grid import HOP, HOP_S, RATE_HZ, from_counts
-from actiserv._signal.windows import cut_windows
-from actiserv_cli.console import progress
-from actiserv_cli.newcomers import first_fold, load_newcomer
-from actiserv_cli.training import read_examples
-from actiserv_workers.learning.examples import Examples
-from actiserv_workers.learning.population import train_candidate
-from actiserv_workers.learning.settings import Settings
+from actiserv_cli.output.console import progress
+from actiserv_core.arrays import Counts, Floats, Ints
+from actiserv_core.rules.features import features_of
+from actiserv_core.signal.grid import HOP, HOP_S, RATE_HZ, from_counts
+from actiserv_core.signal.windows import cut_windows
+from actiserv_learning.evaluation.newcomers import first_fold, load_newcomer
+from actiserv_learning.examples import Examples
+from actiserv_learning.population import train_candidate
+from actiserv_learning.settings import Settings
+from actiserv_learning.studies import read_examples
+from actiserv_readers.study import Study
 from benchmarks.device.builds import build
 from benchmarks.device.peers import CompiledForest, fit_forest, tsfel_features
 from benchmarks.page import Table
-from tests.rig.device.script import Script, samples_of
-from tests.rig.device.targets import FAST, Target
+from rig.device.script import Script, samples_of
+from rig.device.targets import FAST, Target
 
 _USUAL = "TSFEL and a scikit-learn forest"
 _SDK = "ActiServ SDK"
@@ -103,7 +103,7 @@ class _Race:
 def table(study: Study, train_windows: int, recordings: int | None) -> Table:
     held_out = first_fold(study)
     with progress() as bars:
-        examples = read_examples(study, None, bars)
+        examples = read_examples(study, None)
     community = examples.of_wearers(set(study.wearers) - set(held_out))
     visits = [visit for wearer in held_out for visit in load_newcomer(study, wearer).later]
     labels = []

@@ -7,17 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from actiserv import Model
-from actiserv._arrays import Bools, Ints
-from actiserv._model.header import Header
-from actiserv._model.model import assemble
-from actiserv._model.recurrence import Recurrence, viterbi
-from actiserv._readers.study import read_study
-from actiserv._signal.windows import cut_windows
-from actiserv_workers.learning.checks import decide
-from actiserv_workers.learning.examples import Examples, features_of
-from actiserv_workers.learning.families.family import Family
-from actiserv_workers.learning.headers import header_for
-from actiserv_workers.learning.settings import Settings
+from actiserv_core.arrays import Bools, Ints
+from actiserv_core.model.header import Header
+from actiserv_core.model.model import assemble
+from actiserv_core.model.recurrence import Recurrence, viterbi
+from actiserv_core.signal.windows import cut_windows
+from actiserv_learning.checks import decide
+from actiserv_learning.examples import Examples, features_of
+from actiserv_learning.family import Family
+from actiserv_learning.headers import header_for
+from actiserv_learning.settings import Settings
+from actiserv_readers.study import read_study
 
 TEST_WEARERS = (2, 4, 9, 10, 12, 13, 18, 20, 24)
 

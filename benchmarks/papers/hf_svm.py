@@ -5,20 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.spatial.distance import cdist
 
-from actiserv._arrays import Ints
-from actiserv._families.hf_svm.classifier import MOST_BITS, Bits, HfSvmClassifier
-from actiserv._families.hf_svm.features import features_of
-from actiserv._families.parts.memoryless import scores_of
-from actiserv_workers.learning.examples import Examples
-from actiserv_workers.learning.families.hf_svm.family import (
-    Unrounded,
-    fit_unrounded,
-    rounded,
-    unit_inputs,
-)
-from actiserv_workers.learning.families.hf_svm.machines import kernel_of
-from actiserv_workers.learning.families.parts.machines import one_against_all
-from actiserv_workers.learning.settings import Settings
+from actiserv_core.arrays import Ints
+from actiserv_core.papers.hf_svm.classifier import MOST_BITS, Bits, HfSvmClassifier
+from actiserv_core.papers.hf_svm.features import features_of
+from actiserv_core.papers.parts.memoryless import scores_of
+from actiserv_learning.examples import Examples
+from actiserv_learning.papers.hf_svm.family import Unrounded, fit_unrounded, rounded, unit_inputs
+from actiserv_learning.papers.hf_svm.machines import kernel_of
+from actiserv_learning.papers.parts.machines import one_against_all
+from actiserv_learning.settings import Settings
 from benchmarks.page import Table
 from benchmarks.papers.bound import error_bound
 from benchmarks.papers.hapt import official

@@ -5,22 +5,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from actiserv._arrays import Floats, Ints
-from actiserv._families.parts.coupling import COUPLINGS, wins_of
-from actiserv._families.parts.memoryless import scores_of
-from actiserv._families.parts.pairwise import EPSILON, confidences, coupled_bits
-from actiserv._signal.grid import HOP
-from actiserv_workers.learning.examples import Examples
-from actiserv_workers.learning.families.parts.curves import CONFIDENCES
-from actiserv_workers.learning.families.parts.inputs import fit_inputs
-from actiserv_workers.learning.families.parts.machines import (
+from actiserv_core.arrays import Floats, Ints
+from actiserv_core.papers.parts.coupling import COUPLINGS, wins_of
+from actiserv_core.papers.parts.memoryless import scores_of
+from actiserv_core.papers.parts.pairwise import EPSILON, confidences, coupled_bits
+from actiserv_core.signal.grid import HOP
+from actiserv_learning.examples import Examples
+from actiserv_learning.folds import held_out_folds
+from actiserv_learning.papers.parts.curves import CONFIDENCES
+from actiserv_learning.papers.parts.inputs import fit_inputs
+from actiserv_learning.papers.parts.machines import (
     FOLDS,
     MOST_WINDOWS,
     fit_machines,
     one_against_one,
 )
-from actiserv_workers.learning.families.parts.pairwise import fit_curves
-from actiserv_workers.learning.folds import held_out_folds
+from actiserv_learning.papers.parts.pairwise import fit_curves
 from benchmarks.page import Table
 from benchmarks.papers.hapt import Split, official
 

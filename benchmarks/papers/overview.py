@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from actiserv import Model, Recognizer
-from actiserv._arrays import Floats
-from actiserv._families import DEFAULT_FAMILY, FAMILIES
-from actiserv._signal.grid import HOP, RATE_HZ, from_counts
-from actiserv_workers.learning.examples import Examples
-from actiserv_workers.learning.families import family_named
+from actiserv_core.arrays import Floats
+from actiserv_core.families import DEFAULT_FAMILY, FAMILIES
+from actiserv_core.signal.grid import HOP, RATE_HZ, from_counts
+from actiserv_learning.examples import Examples
+from actiserv_learning.families import family_named
 from benchmarks.page import Table
 from benchmarks.papers.hapt import at_random, official
 

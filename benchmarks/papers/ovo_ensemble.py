@@ -7,11 +7,11 @@ import numpy as np
 from sklearn.metrics import f1_score
 from sklearn.neural_network import MLPRegressor
 
-from actiserv._arrays import Floats, Ints
-from actiserv._families.ovo_ensemble.classifier import LEARNERS, points
-from actiserv_workers.learning.examples import Examples
-from actiserv_workers.learning.families.ovo_ensemble.family import OvoEnsembleFamily
-from actiserv_workers.learning.folds import held_out_folds
+from actiserv_core.arrays import Floats, Ints
+from actiserv_core.papers.ovo_ensemble.classifier import LEARNERS, points
+from actiserv_learning.examples import Examples
+from actiserv_learning.folds import held_out_folds
+from actiserv_learning.papers.ovo_ensemble.family import OvoEnsembleFamily
 from benchmarks.page import Table
 from benchmarks.papers.hapt import Split, at_random, labelled, official, percent
 

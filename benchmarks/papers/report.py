@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from actiserv_workers.learning.analysis import analyze
-from actiserv_workers.learning.examples import Examples
-from actiserv_workers.learning.families.layered_svm import SELECTED_FEATURES, LayeredSvmFamily
-from actiserv_workers.learning.families.markov_svm import MarkovSvmFamily
-from actiserv_workers.learning.families.plurality import PluralityFamily
+from actiserv_learning.analysis import analyze
+from actiserv_learning.examples import Examples
+from actiserv_learning.papers.layered_svm import SELECTED_FEATURES, LayeredSvmFamily
+from actiserv_learning.papers.markov_svm import MarkovSvmFamily
+from actiserv_learning.papers.plurality import PluralityFamily
 from benchmarks.page import Table
 from benchmarks.papers.hapt import labelled, official
 

@@ -7,11 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from actiserv import Model
-from actiserv._arrays import Bools
-from actiserv_workers.learning.checks import check, decide, split_in_blocks
-from actiserv_workers.learning.examples import Examples
-from actiserv_workers.learning.families.rfis.family import RfisFamily
-from actiserv_workers.learning.genetic import evolve_mask
+from actiserv_core.arrays import Bools
+from actiserv_learning.checks import check, decide, split_in_blocks
+from actiserv_learning.examples import Examples
+from actiserv_learning.genetic import evolve_mask
+from actiserv_learning.papers.rfis.family import RfisFamily
 from benchmarks.page import Table
 from benchmarks.papers.hapt import Split, labelled, official, percent
 

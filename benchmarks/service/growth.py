@@ -13,16 +13,16 @@ import click
 from rich.progress import Progress
 from rich.table import Table
 
-from actiserv._client.connection import Service
-from actiserv._readers.study import Study
-from actiserv_cli.console import err, out
-from actiserv_cli.importing import send_study
-from actiserv_cli.newcomers import Newcomer, first_fold, load_newcomer
-from actiserv_cli.studies import open_study
+from actiserv.transport import Service
+from actiserv_cli.arguments.studies import open_study
+from actiserv_cli.output.console import err, out
+from actiserv_cli.remote.importing import send_study
+from actiserv_learning.evaluation.newcomers import Newcomer, first_fold, load_newcomer
+from actiserv_readers.study import Study
 from benchmarks.service.usage import cpu_s, peak_megabytes
 from benchmarks.simulated import simulated_study
-from tests.rig.processes import until
-from tests.rig.stack import ADMIN_TOKEN, Stack, running_stack
+from rig.processes import until
+from rig.stack import ADMIN_TOKEN, Stack, running_stack
 
 _NEWCOMERS = 5
 _PATIENCE_S = 3600

@@ -18,14 +18,14 @@ import click
 import httpx2
 from rich.table import Table
 
-from actiserv._readers.study import Study
-from actiserv._wire.signal import pack_signal
-from actiserv_cli.console import out
-from actiserv_cli.studies import open_study
+from actiserv_cli.arguments.studies import open_study
+from actiserv_cli.output.console import out
+from actiserv_core.wire.signal import pack_signal
+from actiserv_readers.study import Study
 from benchmarks.service.usage import cpu_s
 from benchmarks.simulated import perturbed
-from tests.rig.processes import Process, free_port, until
-from tests.rig.stack import Stack, running_stack
+from rig.processes import Process, free_port, until
+from rig.stack import Stack, running_stack
 
 DEVICES = 4
 _DATABASES = {"SQLite": "embedded", "Postgres": "celery"}

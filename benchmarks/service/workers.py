@@ -9,14 +9,14 @@ from typing import NamedTuple
 import click
 from rich.table import Table
 
-from actiserv_cli.console import out
-from actiserv_cli.studies import open_study
+from actiserv_cli.arguments.studies import open_study
+from actiserv_cli.output.console import out
 from actiserv_workers.runner.job import worker_name
 from benchmarks.service.growth import Community
 from benchmarks.service.usage import cpu_s
 from benchmarks.simulated import simulated_study
-from tests.rig.processes import Process, until
-from tests.rig.stack import Stack, running_stack
+from rig.processes import Process, until
+from rig.stack import Stack, running_stack
 
 
 class Batch(NamedTuple):

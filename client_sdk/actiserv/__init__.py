@@ -3,7 +3,8 @@
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING
 
-from actiserv._errors import (
+from actiserv._recognizer import Recognizer, Result
+from actiserv_core.errors import (
     ActiServError,
     BusyError,
     InputError,
@@ -14,11 +15,10 @@ from actiserv._errors import (
     StorageError,
     UnreachableError,
 )
-from actiserv._model.model import Model
-from actiserv._readers.findings import ReadWarning
-from actiserv._readers.read import read
-from actiserv._recognizer import Recognizer, Result
-from actiserv._signal.recording import Recording
+from actiserv_core.model.model import Model
+from actiserv_core.signal.recording import Recording
+from actiserv_readers.findings import ReadWarning
+from actiserv_readers.read import read
 
 if TYPE_CHECKING:
     from actiserv._client import Client, Release, SetAside, Suspect, SyncReport

@@ -6,14 +6,14 @@ from typing import Self
 
 from numpy.typing import ArrayLike
 
-from actiserv._arrays import Floats
-from actiserv._errors import InputError
-from actiserv._model.decisions import Decider, require_readable
-from actiserv._model.fixed import ONE
-from actiserv._model.model import Model
-from actiserv._signal.grid import Profile, from_counts, profile_named
-from actiserv._signal.stream import Stream
-from actiserv._signal.windows import Windows
+from actiserv_core.arrays import Floats
+from actiserv_core.errors import InputError
+from actiserv_core.model.decisions import Decider, require_readable
+from actiserv_core.model.fixed import ONE
+from actiserv_core.model.model import Model
+from actiserv_core.signal.grid import Profile, from_counts, profile_named
+from actiserv_core.signal.stream import Stream
+from actiserv_core.signal.windows import Windows
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,6 @@ from actiserv_server.activities import routes as activities
 from actiserv_server.audit import routes as audit
 from actiserv_server.dashboard.mounting import add_pages
 from actiserv_server.feedback import routes as feedback
-from actiserv_server.http.access import Access
 from actiserv_server.http.admin_token import admin_token
 from actiserv_server.http.limits import BodyLimits
 from actiserv_server.http.observation import Observation
@@ -19,17 +18,19 @@ from actiserv_server.http.problems import answer_problems
 from actiserv_server.http.routers import Api
 from actiserv_server.jobs import routes as jobs
 from actiserv_server.live import routes as live
+from actiserv_server.membership import routes as membership
+from actiserv_server.membership.access import Access
+from actiserv_server.operations import routes as operations
+from actiserv_server.operations.metrics import Metrics
 from actiserv_server.phone import routes as phone
 from actiserv_server.privacy import routes as privacy
 from actiserv_server.recordings import routes as recordings
 from actiserv_server.releases import routes as releases
-from actiserv_server.service import routes as service
-from actiserv_server.service.metrics import Metrics
+from actiserv_server.review import routes as review
 from actiserv_server.sets import routes as sets
 from actiserv_server.settings import Settings
 from actiserv_server.storage.engine import make_engine, make_sessions
 from actiserv_server.uploads import routes as uploads
-from actiserv_server.wearers import routes as wearers
 
 # Routes are tried in order, so the busiest come first.
 ROUTERS = [
@@ -40,19 +41,22 @@ ROUTERS = [
     phone.own,
     uploads.own,
     activities.own,
-    wearers.door,
-    wearers.own,
+    membership.door,
+    membership.own,
+    review.own,
     privacy.own,
-    service.probes,
-    service.admin,
-    wearers.admin,
+    operations.probes,
+    operations.admin,
+    membership.admin,
     recordings.admin,
+    review.admin,
     uploads.admin,
     live.admin,
     releases.admin,
     feedback.admin,
     activities.admin,
     sets.admin,
+    releases.of_sets,
     privacy.admin,
     audit.admin,
     jobs.router,
@@ -98,5 +102,5 @@ def create_app(settings: Settings) -> FastAPI:
     # The last added meets a request first.
     app.add_middleware(Access, settings, engine, app.state.admin_token)
     app.add_middleware(BodyLimits, settings)
-    app.add_middleware(Observation, app.state.metrics)
+    app.add_middleware(Observation, app.state.metrics.count_request)
     return app

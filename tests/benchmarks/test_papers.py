@@ -3,12 +3,12 @@ from itertools import product
 
 import pytest
 
-from actiserv_workers.learning.families import family_named
+from actiserv_learning.families import family_named
 from benchmarks.page import Table, with_table
 from benchmarks.papers.bound import error_bound, machine_count
 from benchmarks.papers.hapt import official, read_hapt
 from benchmarks.papers.overview import FLOORS
-from tests.needs import shared
+from rig.needs import shared
 
 
 @pytest.fixture(scope="module")

@@ -4,15 +4,16 @@ import re
 import subprocess
 import sys
 
-from tests.needs import ROOT
-from tests.rig.motion import write_study
+from rig.motion import write_study
+from rig.needs import ROOT
 
 WITH_THE_EXAMPLE = """
-import actiserv._families as device, actiserv_workers.learning.families as trainers
+import actiserv_core.papers as device, actiserv_learning.papers as trainers
+from actiserv_core.families import FAMILIES
 from actiserv_cli.main import main
-device.__path__.append("client_sdk/actiserv/_families")
-trainers.__path__.append("workers/actiserv_workers/learning/families")
-device.FAMILIES.update({%s})
+device.__path__.append("core/actiserv_core/papers")
+trainers.__path__.append("learning/actiserv_learning/papers")
+FAMILIES.update({%s})
 main()
 """
 

@@ -8,8 +8,8 @@ from click.testing import CliRunner
 from actiserv import InputError, Model
 from actiserv_cli.commands.analyze import command
 from actiserv_cli.group import actiserv
-from tests.needs import ROOT
-from tests.rig.motion import write_study
+from rig.motion import write_study
+from rig.needs import ROOT
 
 
 def analyze(*arguments):

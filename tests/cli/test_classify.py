@@ -7,9 +7,9 @@ import pytest
 from rich.console import Console
 
 from actiserv import Model, Recognizer
-from tests.rig.commands import command
-from tests.rig.exports import SECRETS, WRITERS, table, walk
-from tests.rig.motion import motion
+from rig.commands import command
+from rig.exports import SECRETS, WRITERS, table, walk
+from rig.motion import motion
 
 DAY = np.concatenate([motion("sitting", 20), motion("running", 20)]).round(4)
 TIME_S = np.arange(len(DAY)) / 50
@@ -113,19 +113,19 @@ def test_inspect_gives_each_conclusion_with_its_reason(written):
 
 def test_a_terminal_is_shown_progress(written, monkeypatch):
     terminal = Console(file=io.StringIO(), force_terminal=True, force_interactive=True)
-    monkeypatch.setattr("actiserv_cli.console.err", terminal)
+    monkeypatch.setattr("actiserv_cli.output.console.err", terminal)
     command("classify", written(), "--json").json()
     assert "Classifying day.csv" in terminal.file.getvalue()
 
 
 def test_answers_that_wait_on_disk_are_the_same(written, monkeypatch):
     in_memory = command("classify", written(), "--json").json()
-    monkeypatch.setattr("actiserv._model.timeline._MOST_HELD_BYTES", 1)
+    monkeypatch.setattr("actiserv_core.model.timeline._MOST_HELD_BYTES", 1)
     assert command("classify", written(), "--json").json() == in_memory
 
 
 def test_memory_does_not_follow_the_length(written, monkeypatch):
-    monkeypatch.setattr("actiserv._readers.containers.files._BLOCK_BYTES", 1 << 20)
+    monkeypatch.setattr("actiserv_readers.containers.files._BLOCK_BYTES", 1 << 20)
     monkeypatch.setattr("actiserv_cli.day.trace._MOST_BINS", 1000)
     path, peaks_bytes = written(), []
     rows = table("", DAY).encode()

@@ -1,15 +1,15 @@
 import json
 from pathlib import Path
 
-from actiserv._client.connection import Service
-from actiserv_cli.admin import fetch_status
-from actiserv_cli.newcomers import load_newcomer
-from actiserv_cli.studies import open_study
-from tests.needs import shared
-from tests.rig.commands import undocumented_keys
-from tests.rig.motion import write_study
-from tests.rig.processes import Process, is_alive, until
-from tests.rig.stack import ACTISERV, environment
+from actiserv.transport import Service
+from actiserv_cli.arguments.studies import open_study
+from actiserv_cli.remote.admin import fetch_status
+from actiserv_learning.evaluation.newcomers import load_newcomer
+from rig.commands import undocumented_keys
+from rig.motion import write_study
+from rig.needs import shared
+from rig.processes import Process, is_alive, until
+from rig.stack import ACTISERV, environment
 
 
 def test_the_demo_reports_four_stages_stays_up_and_leaves_nothing(tmp_path):

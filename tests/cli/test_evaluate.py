@@ -6,11 +6,11 @@ import pytest
 from click.testing import CliRunner
 
 from actiserv import InputError
+from actiserv_cli.arguments.studies import open_study
 from actiserv_cli.commands.evaluate import command
-from actiserv_cli.evaluation.figures import summarise
-from actiserv_cli.evaluation.protocol import Answers, HeldOut, Trial
-from actiserv_cli.studies import open_study
-from tests.rig.motion import write_study
+from actiserv_learning.evaluation.figures import summarise
+from actiserv_learning.evaluation.protocol import Answers, HeldOut, Trial
+from rig.motion import write_study
 
 
 def evaluate(*arguments):

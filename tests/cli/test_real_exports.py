@@ -5,8 +5,8 @@ from functools import cache
 
 import pytest
 
-from tests.needs import ROOT, shared
-from tests.rig.commands import command
+from rig.commands import command
+from rig.needs import ROOT, shared
 
 FIGURES = ("duration_s", "rate_hz", "median_magnitude_ms2")
 REMEDIES = {"matlab_mobile": "writetimetable", "actigraph": "per epoch"}

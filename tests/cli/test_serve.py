@@ -9,13 +9,13 @@ from unittest.mock import patch
 import pytest
 
 from actiserv import Client, UnreachableError
-from actiserv_cli import tls
-from actiserv_cli.admin import address_path, local_service
-from tests.needs import ROOT
-from tests.rig.commands import command
-from tests.rig.motion import motion, write_study
-from tests.rig.processes import Process, free_port, is_alive, until
-from tests.rig.stack import ACTISERV, environment
+from actiserv_cli.remote.admin import address_path, local_service
+from actiserv_server.http import tls
+from rig.commands import command
+from rig.motion import motion, write_study
+from rig.needs import ROOT
+from rig.processes import Process, free_port, is_alive, until
+from rig.stack import ACTISERV, environment
 
 
 @pytest.fixture(scope="module")

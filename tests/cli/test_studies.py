@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from actiserv_cli.studies import open_study
+from actiserv_cli.arguments.studies import open_study
 
 
 def test_shoulder_is_the_published_study_in_the_products_units():

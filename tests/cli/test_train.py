@@ -8,11 +8,11 @@ from click.testing import CliRunner
 
 from actiserv import InputError, Model, Recognizer
 from actiserv_cli.commands import personalize, train
-from actiserv_workers.learning import population
-from tests.rig.commands import command, undocumented_keys
-from tests.rig.exports import zipped
-from tests.rig.exports.sensor_logger import export
-from tests.rig.motion import motion, write_recording, write_study
+from actiserv_learning import population
+from rig.commands import command, undocumented_keys
+from rig.exports import zipped
+from rig.exports.sensor_logger import export
+from rig.motion import motion, write_recording, write_study
 
 
 def run(module, *arguments):

@@ -6,13 +6,13 @@ import shlex
 
 import numpy as np
 
-from actiserv._readers.sensors import apps
-from actiserv._readers.study import read_study
-from tests.needs import ROOT
-from tests.rig.commands import command
-from tests.rig.exports import WRITERS, walk, zipped
-from tests.rig.exports.sensor_logger import export
-from tests.rig.motion import COMMON, motion, write_recording
+from actiserv_readers.sensors import apps
+from actiserv_readers.study import read_study
+from rig.commands import command
+from rig.exports import WRITERS, walk, zipped
+from rig.exports.sensor_logger import export
+from rig.motion import COMMON, motion, write_recording
+from rig.needs import ROOT
 
 
 def page(name):
@@ -61,7 +61,7 @@ def test_the_examples_of_formats_run(tmp_path, monkeypatch):
 
 
 def test_formats_lists_every_format_and_code():
-    folder = ROOT / "client_sdk/actiserv/_readers"
+    folder = ROOT / "readers/actiserv_readers"
     source = "".join(path.read_text(encoding="utf-8") for path in folder.rglob("*.py"))
     formats = {app.format for app in (*apps._APPS, apps.AXIVITY, apps.TABLE)}
     named = set(re.findall(r"`(\w+)`", page("formats.md")))

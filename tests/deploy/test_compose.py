@@ -19,12 +19,12 @@ import pytest
 import yaml
 
 from actiserv import Client
-from actiserv_cli.admin import local_service
-from tests.needs import ROOT, program
-from tests.rig.motion import COMMON, motion, write_study
-from tests.rig.processes import Process, free_port, until
-from tests.rig.servers import Postgres, Redis, own
-from tests.rig.stack import environment
+from actiserv_cli.remote.admin import local_service
+from rig.motion import COMMON, motion, write_study
+from rig.needs import ROOT, program
+from rig.processes import Process, free_port, until
+from rig.servers import Postgres, Redis, own
+from rig.stack import environment
 
 pytestmark = pytest.mark.deploy
 

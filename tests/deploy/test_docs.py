@@ -3,7 +3,7 @@
 import re
 
 from actiserv_server.settings import Settings
-from tests.needs import ROOT
+from rig.needs import ROOT
 
 
 def page(name):

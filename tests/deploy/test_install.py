@@ -7,9 +7,9 @@ from pathlib import Path
 
 import pytest
 
-from tests.needs import ROOT, program
-from tests.rig.motion import write_study
-from tests.rig.stack import environment
+from rig.motion import write_study
+from rig.needs import ROOT, program
+from rig.stack import environment
 
 pytestmark = pytest.mark.deploy
 
@@ -18,13 +18,14 @@ BARE_USE = """
 from importlib.util import find_spec
 
 import numpy as np
-from actiserv import Client, Recognizer
+from actiserv import Client
+from actiserv import Recognizer
 
 heavy = "celery deap fastapi pandas scipy sklearn sqlalchemy".split()
 assert not any(map(find_spec, heavy))
 assert Recognizer().push(np.tile([0, 0, 9.81, 0, 0, 0], (200, 1)), rate_hz=50)
 """
-OPEN_SHOULDER = "from actiserv_cli.studies import open_study; open_study('shoulder')"
+OPEN_SHOULDER = "from actiserv_cli.arguments.studies import open_study; open_study('shoulder')"
 
 
 @pytest.fixture

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from actiserv import Client
-from actiserv._families import FAMILIES
-from tests.rig.motion import COMMON, motion
-from tests.rig.service import serving, settings_for
+from actiserv_core.families import FAMILIES
+from rig.motion import COMMON, motion
+from rig.service import serving, settings_for
 
 PLACEMENTS = {"sitting": "table", "walking": "pocket", "running": "pocket", "rowing": "hand"}
 

@@ -8,10 +8,10 @@ from random import Random
 import pytest
 
 from actiserv import Client, Recognizer
-from tests.rig import faults
-from tests.rig.motion import COMMON, motion, write_study
-from tests.rig.processes import until
-from tests.rig.stack import MODES, running_stack
+from rig import faults
+from rig.motion import COMMON, motion, write_study
+from rig.processes import until
+from rig.stack import MODES, running_stack
 
 A_FEW = {
     "embedded": [faults.kill_a_worker, faults.fill_the_disk, faults.kill_the_api],

@@ -14,14 +14,14 @@ from rich.progress import Progress
 from sqlalchemy import text
 
 from actiserv import Recognizer
-from actiserv._client.connection import Service
-from actiserv_cli.importing import send_study
-from actiserv_cli.newcomers import load_newcomer
-from actiserv_cli.studies import open_study
-from tests.needs import ROOT, program
-from tests.rig.motion import motion, write_study
-from tests.rig.processes import is_alive, until
-from tests.rig.stack import ADMIN_TOKEN, MODES, running_stack
+from actiserv.transport import Service
+from actiserv_cli.arguments.studies import open_study
+from actiserv_cli.remote.importing import send_study
+from actiserv_learning.evaluation.newcomers import load_newcomer
+from rig.motion import motion, write_study
+from rig.needs import ROOT, program
+from rig.processes import is_alive, until
+from rig.stack import ADMIN_TOKEN, MODES, running_stack
 
 
 @pytest.fixture(scope="module")

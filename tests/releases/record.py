@@ -12,14 +12,14 @@ from pathlib import Path
 import numpy as np
 
 from actiserv import Client, Recognizer
-from actiserv._families import FAMILIES
-from actiserv_server.storage.backup import back_up
+from actiserv_core.families import FAMILIES
+from actiserv_server.operations.backup import back_up
+from rig.commands import command
+from rig.generated import generated, trained_on
+from rig.motion import COMMON, motion, write_study
+from rig.network import Network
+from rig.service import serving, settings_for
 from tests.releases import interfaces
-from tests.rig.commands import command
-from tests.rig.generated import generated, trained_on
-from tests.rig.motion import COMMON, motion, write_study
-from tests.rig.network import Network
-from tests.rig.service import serving, settings_for
 
 
 def answers(path, samples):

@@ -13,13 +13,13 @@ import numpy as np
 import pytest
 
 from actiserv import Client, Model
-from actiserv_cli.trained_folder import load_trained
-from actiserv_server.storage.backup import restore
+from actiserv_learning.trained_folder import load_trained
+from actiserv_server.operations.backup import restore
+from rig.network import Network
+from rig.servers import Postgres, own
+from rig.service import new_database, serving, settings_for
 from tests.releases import interfaces
 from tests.releases.record import answers
-from tests.rig.network import Network
-from tests.rig.servers import Postgres, own
-from tests.rig.service import new_database, serving, settings_for
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/stored.zip"))
 

@@ -6,9 +6,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from actiserv import InputError, Model, ModelError, Recognizer, Recording
-from actiserv._model.timeline import classify
-from tests.rig.generated import generated, trained_on
-from tests.rig.motion import COMMON, motion
+from actiserv_core.model.timeline import classify
+from rig.generated import generated, trained_on
+from rig.motion import COMMON, motion
 
 
 @pytest.fixture(scope="module")

@@ -1,10 +1,10 @@
 import pytest
 
-from actiserv_server.storage.backup import back_up, restore
-from actiserv_workers.learning.families.rules import family
-from tests.rig.motion import COMMON
-from tests.rig.servers import Postgres, own
-from tests.rig.service import Device, new_database, serving, settings_for
+from actiserv_learning.rules import family
+from actiserv_server.operations.backup import back_up, restore
+from rig.motion import COMMON
+from rig.servers import Postgres, own
+from rig.service import Device, new_database, serving, settings_for
 
 
 @pytest.fixture(scope="session")

@@ -3,9 +3,9 @@
 import re
 import subprocess
 
-from tests.needs import ROOT, program
-from tests.rig.motion import write_study
-from tests.rig.stack import running_stack
+from rig.motion import write_study
+from rig.needs import ROOT, program
+from rig.stack import running_stack
 
 
 def page(name):

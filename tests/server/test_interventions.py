@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.rig.service import on_postgres, refusal, serving, settings_for
+from rig.service import on_postgres, refusal, serving, settings_for
 
 pytestmark = pytest.mark.usefixtures("brief_training")
 

@@ -7,17 +7,17 @@ import pytest
 from sqlalchemy import select
 
 from actiserv import Model
-from actiserv._readers.study import read_study
+from actiserv_readers.study import read_study
 from actiserv_server.activities.service import add_activities
 from actiserv_server.audit.service import record
+from actiserv_server.operations.backup import restore
 from actiserv_server.privacy.erasure import erase
-from actiserv_server.storage.backup import restore
 from actiserv_server.storage.schema import metadata
 from actiserv_server.wearers.tables import Wearer
 from actiserv_workers import global_trainer, personal_trainer
-from tests.rig.motion import COMMON, motion
-from tests.rig.races import overlapping
-from tests.rig.service import on_both, on_postgres, packed, refusal, serving, settings_for
+from rig.motion import COMMON, motion
+from rig.races import overlapping
+from rig.service import on_both, on_postgres, packed, refusal, serving, settings_for
 
 pytestmark = pytest.mark.usefixtures("brief_training")
 

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from actiserv import InputError, Recording
-from actiserv._wire.signal import pack_signal, unpack_signal
-from tests.rig.motion import motion
-from tests.rig.service import on_both, packed, refusal, upload
+from actiserv_core.wire.signal import pack_signal, unpack_signal
+from rig.motion import motion
+from rig.service import on_both, packed, refusal, upload
 
 WALK = motion("walking", 4)
 WALKING = [{"activity": "walking"}]

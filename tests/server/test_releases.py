@@ -7,8 +7,8 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 from sqlalchemy import event
 
 from actiserv import Model
-from tests.rig.motion import COMMON
-from tests.rig.service import on_postgres, refusal
+from rig.motion import COMMON
+from rig.service import on_postgres, refusal
 
 pytestmark = pytest.mark.usefixtures("brief_training")
 

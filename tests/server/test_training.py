@@ -7,8 +7,8 @@ from actiserv import Model, Recognizer
 from actiserv_server.recordings.tables import StoredRecording
 from actiserv_workers import personal_trainer
 from actiserv_workers.sampling import fair_share, load_examples
-from tests.rig.motion import COMMON, motion
-from tests.rig.service import on_both, on_postgres, packed
+from rig.motion import COMMON, motion
+from rig.service import on_both, on_postgres, packed
 
 pytestmark = pytest.mark.usefixtures("brief_training")
 

@@ -1,7 +1,7 @@
 import secrets
 from concurrent.futures import ThreadPoolExecutor
 
-from tests.rig.service import Device, on_both, refusal
+from rig.service import Device, on_both, refusal
 
 
 def join(service, invite, **joining):

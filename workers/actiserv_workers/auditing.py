@@ -5,14 +5,14 @@ from collections import defaultdict
 from sqlalchemy import select
 
 from actiserv import Model
+from actiserv_learning.audit import audit
+from actiserv_learning.examples import FEATURE_VERSION
 from actiserv_server.jobs.claims import Claim
-from actiserv_server.recordings.review import start_over
+from actiserv_server.jobs.training import request_round
 from actiserv_server.recordings.tables import StoredRecording, Suspicion
-from actiserv_server.service.training import request_round
+from actiserv_server.review.service import start_over
 from actiserv_server.sets.population import base_of, bytes_of
-from actiserv_server.storage.locks import lock_wearer
-from actiserv_workers.learning.audit import audit
-from actiserv_workers.learning.examples import FEATURE_VERSION
+from actiserv_server.wearers.locks import lock_wearer
 from actiserv_workers.sampling import load_examples
 
 # A correction is by its nature a window that the model takes for something else.

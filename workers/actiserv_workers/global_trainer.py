@@ -10,20 +10,20 @@ from sqlalchemy import func, select, update
 from sqlalchemy.orm import Session
 
 from actiserv import InputError, Model, ModelError
-from actiserv._signal.grid import PROFILES, Profile
+from actiserv_core.signal.grid import PROFILES, Profile
+from actiserv_learning.examples import Examples
+from actiserv_learning.population import Candidate, fittest, plan_subsets, train_candidate
+from actiserv_learning.settings import Settings
+from actiserv_server.installation.locks import lock_community
 from actiserv_server.jobs.claims import Claim
+from actiserv_server.jobs.training import request_round
 from actiserv_server.recordings.tables import StoredRecording
+from actiserv_server.releases.retirement import forget_old_sets
 from actiserv_server.releases.service import release_in_force, stranded_wearers
-from actiserv_server.service.training import request_round
 from actiserv_server.sets.population import add_set, base_of, population_of, wearers_of
-from actiserv_server.sets.retirement import forget_old_sets
 from actiserv_server.sets.starters import adapt_starter
 from actiserv_server.sets.tables import ModuleSet
-from actiserv_server.storage.locks import lock_community
 from actiserv_server.wearers.tables import Wearer
-from actiserv_workers.learning.examples import Examples
-from actiserv_workers.learning.population import Candidate, fittest, plan_subsets, train_candidate
-from actiserv_workers.learning.settings import Settings
 from actiserv_workers.recipe import learning_settings, recipe_of, starter_under
 from actiserv_workers.sampling import (
     IS_USABLE,

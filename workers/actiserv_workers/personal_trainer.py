@@ -9,12 +9,13 @@ from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
 from actiserv import InputError, Model
+from actiserv_learning.personal import Outcome, personalize
 from actiserv_server.jobs.claims import Claim
 from actiserv_server.jobs.queue import enqueue
+from actiserv_server.jobs.training import request_personal
 from actiserv_server.recordings.tables import StoredRecording
 from actiserv_server.releases import service as releases
 from actiserv_server.releases import tables
-from actiserv_server.service.training import request_personal
 from actiserv_server.sets.population import (
     add_set,
     base_of,
@@ -24,10 +25,9 @@ from actiserv_server.sets.population import (
     wearers_of,
 )
 from actiserv_server.sets.tables import ModuleSet
-from actiserv_server.storage.locks import lock_wearer
+from actiserv_server.wearers.locks import lock_wearer
 from actiserv_server.wearers.tables import Wearer
 from actiserv_workers.auditing import audit_wearer
-from actiserv_workers.learning.personal import Outcome, personalize
 from actiserv_workers.recipe import learning_settings
 from actiserv_workers.sampling import IS_USABLE, load_community, load_examples
 from actiserv_workers.stored_sets import load_population

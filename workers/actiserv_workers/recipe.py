@@ -7,13 +7,13 @@ from dataclasses import replace
 from sqlalchemy.orm import Session
 
 from actiserv import Model
-from actiserv._model.model import assemble
-from actiserv._signal.grid import Profile
+from actiserv_core.model.model import assemble
+from actiserv_core.signal.grid import Profile
+from actiserv_learning.examples import FEATURE_VERSION
+from actiserv_learning.headers import transitions_for
+from actiserv_learning.settings import Settings
 from actiserv_server.activities.service import all_activities, all_transitions
-from actiserv_server.service.service import training_settings
-from actiserv_workers.learning.examples import FEATURE_VERSION
-from actiserv_workers.learning.headers import transitions_for
-from actiserv_workers.learning.settings import Settings
+from actiserv_server.operations.training import training_settings
 
 
 def learning_settings(session: Session) -> Settings:

@@ -10,12 +10,12 @@ import numpy as np
 from sqlalchemy import ColumnElement, Row, Select, case, func, select
 from sqlalchemy.orm import Session
 
-from actiserv._arrays import Counts
-from actiserv._model.header import MOST_ACTIVITIES
-from actiserv._signal.grid import PROFILES, WINDOW, Profile
+from actiserv_core.arrays import Counts
+from actiserv_core.model.header import MOST_ACTIVITIES
+from actiserv_core.signal.grid import PROFILES, WINDOW, Profile
+from actiserv_learning.examples import FEATURE_VERSION, READABLE_FROM, Examples
 from actiserv_server.recordings.tables import USABLE, StoredRecording, Window
 from actiserv_server.wearers.tables import Wearer
-from actiserv_workers.learning.examples import FEATURE_VERSION, READABLE_FROM, Examples
 
 SOURCES = {
     sensors: [source for source in PROFILES if sensors in READABLE_FROM[source]]

@@ -3,13 +3,13 @@
 import logging
 
 from actiserv import Model, ModelError
-from actiserv._signal.grid import Profile
+from actiserv_core.signal.grid import Profile
+from actiserv_server.installation.locks import lock_community
 from actiserv_server.jobs.claims import Claim
-from actiserv_server.service.training import request_round
+from actiserv_server.jobs.training import request_round
+from actiserv_server.releases.retirement import withdraw_set
 from actiserv_server.sets.population import find_set, population_of
-from actiserv_server.sets.retirement import withdraw_set
 from actiserv_server.sets.tables import ModuleSet
-from actiserv_server.storage.locks import lock_community
 
 logger = logging.getLogger(__name__)
 

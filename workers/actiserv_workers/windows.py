@@ -3,11 +3,11 @@
 from sqlalchemy import ColumnElement, delete, insert, select
 from sqlalchemy.orm import Session, undefer
 
-from actiserv._wire.signal import unpack_signal
+from actiserv_core.wire.signal import unpack_signal
+from actiserv_learning.examples import FEATURE_VERSION, Examples
 from actiserv_server.jobs.claims import Claim
 from actiserv_server.recordings.tables import StoredRecording, Window
-from actiserv_server.storage.locks import lock_wearer
-from actiserv_workers.learning.examples import FEATURE_VERSION, Examples
+from actiserv_server.wearers.locks import lock_wearer
 
 _ROWS_AT_ONCE = 2000
 

@@ -7,12 +7,20 @@ import numpy as np
 from rich.table import Column, Table
 from threadpoolctl import threadpool_limits
 
-from actiserv._signal.grid import Profile
-from actiserv_cli.console import held_warnings, json_option, out, print_json, progress
-from actiserv_cli.studies import open_study
-from actiserv_cli.training import read_examples, seed_option, sensors_option
-from actiserv_workers.learning.analysis import Analysis, analyze, split
-from actiserv_workers.learning.contexts import merge_postures
+from actiserv_cli.arguments.studies import open_study
+from actiserv_cli.arguments.training import seed_option, sensors_option
+from actiserv_cli.output.console import (
+    Terminal,
+    held_warnings,
+    json_option,
+    out,
+    print_json,
+    progress,
+)
+from actiserv_core.signal.grid import Profile
+from actiserv_learning.analysis import Analysis, analyze, split
+from actiserv_learning.contexts import merge_postures
+from actiserv_learning.studies import read_examples
 
 _PAIRS_SHOWN = 15
 _LEAST_SHARE_SHOWN = 0.03
@@ -40,7 +48,7 @@ def command(
     """
     opened = open_study(study)
     with progress() as bars, threadpool_limits(1):
-        examples = read_examples(opened, sensors, bars)
+        examples = read_examples(opened, sensors, Terminal(bars))
         bars.add_task("Analysing", total=None)
         fit, test = split(merge_postures(examples))
         analysis = analyze(fit, test, max_features, np.random.default_rng(seed))

@@ -9,15 +9,15 @@ from typing import TextIO
 import click
 
 from actiserv import InputError, Model
-from actiserv._readers.options import Options
-from actiserv._readers.source import open_path
-from actiserv_cli.console import json_option, warn
+from actiserv_cli.arguments.reading import file_argument, reading_options
 from actiserv_cli.day.day import Day, classify_source
 from actiserv_cli.day.exports import write_json, write_segments, write_windows
 from actiserv_cli.day.report import write_report
 from actiserv_cli.day.summary import print_summary
 from actiserv_cli.day.words import printable
-from actiserv_cli.reading import file_argument, reading_options
+from actiserv_cli.output.console import json_option, warn
+from actiserv_readers.options import Options
+from actiserv_readers.source import open_path
 
 _OUTPUT = click.Path(path_type=Path, dir_okay=False, writable=True, allow_dash=True)
 _STANDARD_OUTPUT = Path("-")

@@ -6,22 +6,24 @@ from rich import box
 from rich.table import Table
 
 from actiserv import UnreachableError
-from actiserv_cli import listening, shoulder
-from actiserv_cli.console import err, held_warnings, json_option, out, print_json, progress
+from actiserv_cli.arguments.listening import host_option, https_option
+from actiserv_cli.arguments.studies import is_shoulder, open_study
 from actiserv_cli.demo.script import play
 from actiserv_cli.demo.service import Running, scratch_service
-from actiserv_cli.newcomers import ENROLMENT_S
-from actiserv_cli.stopping import interrupt_on_hangup, interrupt_on_sigterm, until_stopped
-from actiserv_cli.studies import is_shoulder, open_study
+from actiserv_cli.hosting.stopping import interrupt_on_hangup, interrupt_on_sigterm, until_stopped
+from actiserv_cli.output.console import err, held_warnings, json_option, out, print_json, progress
+from actiserv_learning.evaluation.newcomers import ENROLMENT_S
+from actiserv_readers import shoulder
+from actiserv_server.http import listening
 
 
 @click.command()
 @click.argument("source", metavar="[STUDY]", default=shoulder.NAME)
 @click.option("--exit", "then_exit", is_flag=True, help="Stop the service when the demo is over.")
 @json_option
-@listening.host_option
+@host_option
 @click.option("--port", type=click.IntRange(0, 65535), default=0, help="[default: any free port]")
-@listening.https_option
+@https_option
 def command(
     source: str, then_exit: bool, as_json: bool, host: str, port: int, https_name: str | None
 ) -> None:

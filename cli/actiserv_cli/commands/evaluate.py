@@ -8,15 +8,24 @@ from joblib import cpu_count
 from rich.table import Column, Table
 
 from actiserv import InputError
-from actiserv._signal.grid import Profile
-from actiserv_cli.console import err, held_warnings, json_option, out, print_json, progress, warn
+from actiserv_cli.arguments.studies import open_study
+from actiserv_cli.arguments.training import family_option, seed_option, sensors_option
 from actiserv_cli.evaluation.report import write_report
-from actiserv_cli.evaluation.run import Evaluation, evaluate
-from actiserv_cli.newcomers import FOLDS
-from actiserv_cli.outputs import files_of, require_writable_file
-from actiserv_cli.studies import open_study
-from actiserv_cli.training import family_option, seed_option, sensors_option
-from actiserv_workers.learning.settings import Settings
+from actiserv_cli.output.console import (
+    Terminal,
+    err,
+    held_warnings,
+    json_option,
+    out,
+    print_json,
+    progress,
+    warn,
+)
+from actiserv_cli.output.places import files_of, require_writable_file
+from actiserv_core.signal.grid import Profile
+from actiserv_learning.evaluation.newcomers import FOLDS
+from actiserv_learning.evaluation.run import Evaluation, evaluate
+from actiserv_learning.settings import Settings
 
 
 @click.command()
@@ -73,7 +82,7 @@ def command(
             folds=folds or range(FOLDS),
             seed=seed,
             processes=processes or min(cpu_count(), FOLDS),
-            bars=bars,
+            watcher=Terminal(bars),
         )
     if as_json:
         print_json(asdict(evaluation) | {"warnings": in_reading + evaluation.warnings})

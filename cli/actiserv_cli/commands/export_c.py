@@ -5,9 +5,9 @@ from pathlib import Path
 import click
 
 from actiserv import Model
-from actiserv._signal.grid import PROFILES
 from actiserv_cli.export.folder import export
-from actiserv_cli.outputs import require_writable_folder
+from actiserv_cli.output.places import require_writable_folder
+from actiserv_core.signal.grid import PROFILES
 
 
 @click.command()

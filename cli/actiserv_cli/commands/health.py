@@ -6,8 +6,8 @@ from pathlib import Path
 import click
 
 from actiserv import ActiServError, MissingExtraError, UnreachableError
-from actiserv_cli.admin import data_dir_option, find_service
-from actiserv_cli.console import err, out
+from actiserv_cli.output.console import err, out
+from actiserv_cli.remote.admin import data_dir_option, find_service
 
 
 @click.command()
@@ -31,7 +31,7 @@ def _require_ready(data_dir: Path) -> None:
 def _require_heartbeat(data_dir: Path) -> None:
     # Imported here, because the API's check runs often and needs no database code.
     try:
-        from actiserv_cli.database import open_database, read_settings
+        from actiserv_cli.hosting.database import open_database, read_settings
         from actiserv_server.jobs.heartbeats import live_workers
     except ModuleNotFoundError as error:
         raise MissingExtraError("actiserv health --worker", extra="server") from error

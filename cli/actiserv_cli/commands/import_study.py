@@ -3,7 +3,9 @@ from pathlib import Path
 
 import click
 
-from actiserv_cli.admin import (
+from actiserv_cli.arguments.studies import open_study
+from actiserv_cli.output.console import held_warnings, json_option, out, print_json, progress, warn
+from actiserv_cli.remote.admin import (
     as_admin,
     data_dir_option,
     fetch_status,
@@ -11,9 +13,7 @@ from actiserv_cli.admin import (
     wait_for_jobs,
     warn_of_missing_roles,
 )
-from actiserv_cli.console import held_warnings, json_option, out, print_json, progress, warn
-from actiserv_cli.importing import send_study
-from actiserv_cli.studies import open_study
+from actiserv_cli.remote.importing import send_study
 
 
 @click.command()

@@ -6,12 +6,12 @@ from pathlib import Path
 import click
 from rich.table import Table
 
-from actiserv._readers.options import Options
-from actiserv._readers.source import Source, open_path
-from actiserv._readers.survey import Survey
-from actiserv_cli.console import json_option, out, print_json, warn
+from actiserv_cli.arguments.reading import chunks_with_progress, file_argument, reading_options
 from actiserv_cli.day.words import describe_gaps, duration, printable
-from actiserv_cli.reading import chunks_with_progress, file_argument, reading_options
+from actiserv_cli.output.console import json_option, out, print_json, warn
+from actiserv_readers.options import Options
+from actiserv_readers.source import Source, open_path
+from actiserv_readers.survey import Survey
 
 
 @click.command()

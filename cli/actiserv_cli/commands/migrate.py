@@ -2,10 +2,10 @@ from pathlib import Path
 
 import click
 
-from actiserv_cli.admin import data_dir_option
-from actiserv_cli.console import out
-from actiserv_cli.database import read_settings
-from actiserv_server.storage.migrate import migrate
+from actiserv_cli.hosting.database import read_settings
+from actiserv_cli.output.console import out
+from actiserv_cli.remote.admin import data_dir_option
+from actiserv_server.operations.preparing import migrate
 
 
 @click.command()

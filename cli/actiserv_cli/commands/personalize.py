@@ -9,17 +9,26 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from actiserv import InputError, Model
-from actiserv._model.decisions import require_readable
-from actiserv._readers.study import Study
-from actiserv_cli.console import held_warnings, json_option, out, print_json, progress, warn
-from actiserv_cli.outputs import files_of, require_writable_file
-from actiserv_cli.studies import open_study
-from actiserv_cli.trained_folder import files_in, load_trained
-from actiserv_cli.training import left_out, read_examples, seed_option
-from actiserv_workers.learning.audit import audit, without_suspects
-from actiserv_workers.learning.contexts import merge_postures
-from actiserv_workers.learning.examples import Examples
-from actiserv_workers.learning.personal import STAGES, Outcome
+from actiserv_cli.arguments.studies import open_study
+from actiserv_cli.arguments.training import seed_option
+from actiserv_cli.output.console import (
+    Terminal,
+    held_warnings,
+    json_option,
+    out,
+    print_json,
+    progress,
+    warn,
+)
+from actiserv_cli.output.places import files_of, require_writable_file
+from actiserv_core.model.decisions import require_readable
+from actiserv_learning.audit import audit, without_suspects
+from actiserv_learning.contexts import merge_postures
+from actiserv_learning.examples import Examples
+from actiserv_learning.personal import STAGES, Outcome
+from actiserv_learning.studies import left_out, read_examples
+from actiserv_learning.trained_folder import files_in, load_trained
+from actiserv_readers.study import Study
 
 
 @click.command()
@@ -48,7 +57,7 @@ def command(
         whole = open_study(study)
         require_writable_file(target, inputs=[*files_in(folder), *files_of(whole, Path(study))])
         opened = _of_one_wearer(whole, wearer)
-        own = read_examples(opened, None, bars)
+        own = read_examples(opened, None, Terminal(bars))
         trained = load_trained(folder, own.sensors)
         if trained.base.sensors != "linear":
             require_readable(trained.base, own.sensors)

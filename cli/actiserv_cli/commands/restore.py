@@ -2,10 +2,10 @@ from pathlib import Path
 
 import click
 
-from actiserv_cli.admin import data_dir_option
-from actiserv_cli.console import json_option, out, print_json
-from actiserv_cli.database import read_settings
-from actiserv_server.storage.backup import restore
+from actiserv_cli.hosting.database import read_settings
+from actiserv_cli.output.console import json_option, out, print_json
+from actiserv_cli.remote.admin import data_dir_option
+from actiserv_server.operations.backup import restore
 
 
 @click.command()

@@ -7,17 +7,18 @@ import click
 import uvicorn
 from fastapi import FastAPI, Response
 
-from actiserv_cli import listening, tls
-from actiserv_cli.admin import DEFAULT_PORT, announce, data_dir_option
-from actiserv_cli.console import err
-from actiserv_cli.database import open_database, read_settings
-from actiserv_cli.stopping import until_stopped
+from actiserv_cli.arguments.listening import host_option, https_option
+from actiserv_cli.hosting.database import open_database, read_settings
+from actiserv_cli.hosting.stopping import until_stopped
+from actiserv_cli.output.console import err
+from actiserv_cli.remote.admin import DEFAULT_PORT, announce, data_dir_option
 from actiserv_server.app import create_app
+from actiserv_server.http import listening, tls
 from actiserv_server.http.admin_token import admin_token, admin_token_path
 from actiserv_server.jobs.tables import Lane
 from actiserv_server.logs import configure_logging
+from actiserv_server.operations.preparing import migrate
 from actiserv_server.settings import Settings
-from actiserv_server.storage.migrate import migrate
 from actiserv_workers.runner.scheduler import scheduling
 from actiserv_workers.runner.supervisor import supervised
 
@@ -28,7 +29,7 @@ _REQUEST_DRAIN_S = 5
 
 
 @click.command()
-@listening.host_option
+@host_option
 @click.option(
     "--port",
     type=click.IntRange(0, 65535),
@@ -39,7 +40,7 @@ _REQUEST_DRAIN_S = 5
     help="0 takes any free port.",
 )
 @data_dir_option
-@listening.https_option
+@https_option
 @click.option("--tls-cert", type=_PEM_FILE, help="Serve HTTPS with a certificate of your own.")
 @click.option("--tls-key", type=_PEM_FILE, help="Its key, if that is a file apart.")
 @click.option(

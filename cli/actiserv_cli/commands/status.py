@@ -2,14 +2,14 @@ from pathlib import Path
 
 import click
 
-from actiserv_cli.admin import (
+from actiserv_cli.output.console import json_option, out, print_json, warn
+from actiserv_cli.remote.admin import (
     as_admin,
     data_dir_option,
     fetch_status,
     fetch_workers,
     warn_of_missing_roles,
 )
-from actiserv_cli.console import json_option, out, print_json, warn
 
 
 @click.command()

@@ -7,22 +7,25 @@ import click
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from actiserv._signal.grid import Profile
-from actiserv_cli.console import held_warnings, json_option, out, print_json, progress, warn
-from actiserv_cli.dropped_labels import describe_dropped, dropped_labels
-from actiserv_cli.outputs import require_writable_folder
-from actiserv_cli.studies import open_study
-from actiserv_cli.trained_folder import BASE, save_trained
-from actiserv_cli.training import (
-    family_option,
-    left_out,
-    read_examples,
-    seed_option,
-    sensors_option,
+from actiserv_cli.arguments.studies import open_study
+from actiserv_cli.arguments.training import family_option, seed_option, sensors_option
+from actiserv_cli.output.console import (
+    Terminal,
+    held_warnings,
+    json_option,
+    out,
+    print_json,
+    progress,
+    warn,
 )
-from actiserv_workers.learning.offline import Trained
-from actiserv_workers.learning.population import population_size, train_round
-from actiserv_workers.learning.settings import Settings
+from actiserv_cli.output.places import require_writable_folder
+from actiserv_core.signal.grid import Profile
+from actiserv_learning.dropped_labels import describe_dropped, dropped_labels
+from actiserv_learning.offline import Trained
+from actiserv_learning.population import population_size, train_round
+from actiserv_learning.settings import Settings
+from actiserv_learning.studies import left_out, read_examples
+from actiserv_learning.trained_folder import BASE, save_trained
 
 
 @click.command()
@@ -63,7 +66,7 @@ def command(
     require_writable_folder(folder)
     with held_warnings() as in_reading, progress() as bars, threadpool_limits(1):
         opened, rng = open_study(study), np.random.default_rng(seed)
-        examples = read_examples(opened, sensors, bars)
+        examples = read_examples(opened, sensors, Terminal(bars))
         sets = train_round(examples, Settings(family=family, max_features=max_features), rng)
         total = population_size(len(examples.wearers))
         candidates = list(bars.track(sets, total=total, description="Training"))

@@ -4,11 +4,11 @@ from contextlib import ExitStack
 
 import click
 
-from actiserv_cli.database import open_database, read_settings
-from actiserv_cli.stopping import until_stopped
+from actiserv_cli.hosting.database import open_database, read_settings
+from actiserv_cli.hosting.stopping import until_stopped
 from actiserv_server.jobs.tables import LANES, Lane
 from actiserv_server.logs import configure_logging
-from actiserv_server.storage.migrate import migrate
+from actiserv_server.operations.preparing import migrate
 from actiserv_workers.runner.celery_app import CeleryBroker
 from actiserv_workers.runner.scheduler import scheduling
 from actiserv_workers.runner.supervisor import supervised

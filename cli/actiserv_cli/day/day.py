@@ -7,16 +7,16 @@ from pathlib import Path
 import numpy as np
 
 from actiserv import Model
-from actiserv._arrays import Floats
-from actiserv._model.timeline import Timeline, classify
-from actiserv._readers.findings import Finding
-from actiserv._readers.source import Source
-from actiserv._readers.survey import Survey
-from actiserv._readers.timing.wall import WallClock
-from actiserv._signal.grid import HOP_S, WINDOW_S
-from actiserv._signal.recording import Span
+from actiserv_cli.arguments.reading import chunks_with_progress
 from actiserv_cli.day.trace import Trace
-from actiserv_cli.reading import chunks_with_progress
+from actiserv_core.arrays import Floats
+from actiserv_core.model.timeline import Timeline, classify
+from actiserv_core.signal.grid import HOP_S, WINDOW_S
+from actiserv_core.signal.recording import Span
+from actiserv_readers.findings import Finding
+from actiserv_readers.source import Source
+from actiserv_readers.survey import Survey
+from actiserv_readers.timing.wall import WallClock
 
 _MUCH_UNKNOWN = 0.5
 

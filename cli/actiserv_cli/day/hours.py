@@ -6,10 +6,10 @@ from itertools import groupby, pairwise
 
 import numpy as np
 
-from actiserv._arrays import Floats
-from actiserv._readers.timing.wall import WallClock
 from actiserv_cli.day.day import Day
 from actiserv_cli.day.words import day_name
+from actiserv_core.arrays import Floats
+from actiserv_readers.timing.wall import WallClock
 
 # Every zone's hours begin on a quarter of an hour in UTC.
 QUARTER_S = 900

@@ -6,12 +6,12 @@ from typing import TextIO
 
 import numpy as np
 
-from actiserv._palette import activity_colours
 from actiserv_cli.day import words
 from actiserv_cli.day.day import Day
 from actiserv_cli.day.hours import Date, total_by_date
 from actiserv_cli.day.strips import COLUMNS, Strip, draw_strip
-from actiserv_cli.pages import template_named
+from actiserv_cli.output.pages import template_named
+from actiserv_core.palette import activity_colours
 
 _LONGEST_SINGLE_STRIP_S = 26 * 3600
 

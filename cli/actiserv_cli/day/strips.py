@@ -7,11 +7,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from actiserv._arrays import Bools, Floats, Ints
-from actiserv._readers.timing.wall import WallClock
-from actiserv._signal.grid import LONGEST_GAP_S
 from actiserv_cli.day.day import Day
 from actiserv_cli.day.hours import QUARTER_S
+from actiserv_core.arrays import Bools, Floats, Ints
+from actiserv_core.signal.grid import LONGEST_GAP_S
+from actiserv_readers.timing.wall import WallClock
 
 COLUMNS = 1000
 _TICK_STEPS_S = (1, 2, 5, 10, 15, 30, 60, 120, 300, 900, 1800, 3600, 7200, 10_800, 21_600)

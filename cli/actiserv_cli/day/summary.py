@@ -4,7 +4,6 @@ from pathlib import Path
 
 from rich.table import Column, Table
 
-from actiserv_cli.console import out
 from actiserv_cli.day.day import Day
 from actiserv_cli.day.words import (
     describe_clipping,
@@ -13,6 +12,7 @@ from actiserv_cli.day.words import (
     duration,
     printable,
 )
+from actiserv_cli.output.console import out
 
 
 def print_summary(day: Day, written: list[Path]) -> None:

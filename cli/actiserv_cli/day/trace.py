@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from actiserv import Recording
-from actiserv._arrays import Floats
-from actiserv._readers.sensors.evidence import lengths
+from actiserv_core.arrays import Floats
+from actiserv_readers.sensors.evidence import lengths
 
 _MOST_BINS = 100_000
 

@@ -1,7 +1,7 @@
 """Figures as people say them."""
 
-from actiserv._readers.survey import Survey
-from actiserv._readers.timing.wall import WallClock
+from actiserv_readers.survey import Survey
+from actiserv_readers.timing.wall import WallClock
 
 
 def duration(seconds: float) -> str:

@@ -5,11 +5,11 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from actiserv import Client, Model, UnreachableError
-from actiserv._client.connection import Connection
-from actiserv._signal.windows import cut_windows
-from actiserv_cli import tls
+from actiserv.transport import Connection
 from actiserv_cli.demo.service import Running
-from actiserv_cli.newcomers import Newcomer
+from actiserv_core.signal.windows import cut_windows
+from actiserv_learning.evaluation.newcomers import Newcomer
+from actiserv_server.http import tls
 
 STAGES = ("base", "selected", "masked", "retrained")
 _LONGEST_WAIT_S = 1800

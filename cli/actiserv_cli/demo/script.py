@@ -8,15 +8,15 @@ from typing import Any
 from rich.progress import Progress
 
 from actiserv import ActiServError, Client, InputError
-from actiserv._client.connection import Connection
-from actiserv._readers.study import Study
-from actiserv_cli.admin import wait_for_jobs
-from actiserv_cli.console import err, warn
+from actiserv.transport import Connection
 from actiserv_cli.demo import journey
 from actiserv_cli.demo.journey import STAGES, Correction, Reached
 from actiserv_cli.demo.service import Running
-from actiserv_cli.importing import send_study
-from actiserv_cli.newcomers import first_fold, load_newcomer
+from actiserv_cli.output.console import err, warn
+from actiserv_cli.remote.admin import wait_for_jobs
+from actiserv_cli.remote.importing import send_study
+from actiserv_learning.evaluation.newcomers import first_fold, load_newcomer
+from actiserv_readers.study import Study
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from actiserv import InputError, UnreachableError
-from actiserv._client.connection import Service
-from actiserv_cli.admin import address_path, local_service
+from actiserv.transport import Service
+from actiserv_cli.remote.admin import address_path, local_service
 
 _START_S = 120
 _STOP_S = 30

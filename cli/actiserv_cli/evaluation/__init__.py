@@ -1,1 +1,1 @@
-"""The accuracy protocol, its figures and its report."""
+"""An evaluation as a page."""

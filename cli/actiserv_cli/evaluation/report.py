@@ -3,8 +3,8 @@
 import math
 from typing import TextIO
 
-from actiserv_cli.evaluation.run import Evaluation
-from actiserv_cli.pages import template_named
+from actiserv_cli.output.pages import template_named
+from actiserv_learning.evaluation.run import Evaluation
 
 
 def write_report(evaluation: Evaluation, stream: TextIO) -> None:

@@ -1,15 +1,14 @@
 """The files of an export: the runtime as it is kept here, and the model as an array."""
 
 from collections.abc import Iterator
-from importlib.resources import files
-from importlib.resources.abc import Traversable
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from actiserv import Model, ModelError
-from actiserv._families import DEFAULT_FAMILY
-from actiserv._signal.grid import axes_of
+from actiserv_core.families import DEFAULT_FAMILY
+from actiserv_core.runtime import source_folder
+from actiserv_core.signal.grid import axes_of
 
 _GENERATED = ("actiserv_model.h", "actiserv_model.c", "example/README.md")
 _BYTES_A_LINE = 16
@@ -23,7 +22,7 @@ def export(model: Model, folder: Path) -> None:
             f"{DEFAULT_FAMILY}. Train one with --family {DEFAULT_FAMILY}.",
             code="wrong_family",
         )
-    for name, text in [*_kept(files(__package__) / "runtime"), *_generated(model)]:
+    for name, text in [*_kept(source_folder()), *_generated(model)]:
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_text(text, encoding="utf-8", newline="\n")
 
@@ -43,7 +42,7 @@ def _escaped(letter: str) -> str:
     return letter
 
 
-def _kept(folder: Traversable, prefix: str = "") -> Iterator[tuple[str, str]]:
+def _kept(folder: Path, prefix: str = "") -> Iterator[tuple[str, str]]:
     for entry in folder.iterdir():
         if entry.is_dir():
             yield from _kept(entry, f"{prefix}{entry.name}/")

@@ -6,10 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from actiserv._errors import InputError
-from actiserv._signal.checks import require_usable
-from actiserv._signal.recording import Recording
-from actiserv._wire.signal import pack_signal
+from actiserv_core.errors import InputError
+from actiserv_core.signal.checks import require_usable
+from actiserv_core.signal.recording import Recording
+from actiserv_core.wire.signal import pack_signal
 
 # About 5 MB a request, which a slow network and most proxies can still carry.
 _SAMPLES_PER_PART = 150_000

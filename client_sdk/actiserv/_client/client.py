@@ -12,17 +12,17 @@ from numpy.typing import ArrayLike
 
 from actiserv._client import identity
 from actiserv._client.bodies import checked_note, packed_parts
-from actiserv._client.connection import Connection, Service
-from actiserv._client.files import locked, remove_abandoned, storage_errors, write_atomically
 from actiserv._client.following import FollowingRecognizer
 from actiserv._client.outbox import Outbox, SetAside
 from actiserv._client.releases import Release, Releases
 from actiserv._client.updates import SyncReport, fetch_state, suspects_in
-from actiserv._errors import InputError, UnreachableError
 from actiserv._recognizer import Recognizer, Result
-from actiserv._signal.checks import activity_name
-from actiserv._signal.grid import RATE_HZ, Profile, profile_named
-from actiserv._signal.recording import Recording
+from actiserv.transport import Connection, Service
+from actiserv_core.errors import InputError, UnreachableError
+from actiserv_core.files import locked, remove_abandoned, storage_errors, write_atomically
+from actiserv_core.signal.checks import activity_name
+from actiserv_core.signal.grid import RATE_HZ, Profile, profile_named
+from actiserv_core.signal.recording import Recording
 
 _HOME = "~/.actiserv"
 _OUTBOX_BYTES = 1024**3

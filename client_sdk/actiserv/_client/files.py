@@ -1,24 +1,15 @@
-"""Files that are whole or absent, whenever the process is killed or the power fails.
+"""The files of a device's home, which show any damage.
 
 A sealed file is the line `actiserv 1 <SHA-256 of the rest>`, and then a JSON object.
 """
 
-import errno
 import hashlib
 import json
-import os
-import sys
-import tempfile
-import time
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from actiserv._errors import OutboxFullError, StorageError
-
-_PARTIAL = ".partial"
-_ABANDONED_AFTER_S = 3600
+from actiserv_core.errors import StorageError
+from actiserv_core.files import storage_errors, write_atomically
 
 
 def seal(document: dict[str, Any]) -> bytes:
@@ -43,73 +34,5 @@ def write_sealed(path: Path, document: dict[str, Any]) -> None:
     write_atomically(path, [seal(document)])
 
 
-def write_atomically(path: Path, chunks: Iterable[bytes]) -> None:
-    """Only the owner can read the result."""
-    with storage_errors(path):
-        make_folder(path.parent)
-        descriptor, partial = tempfile.mkstemp(_PARTIAL, dir=path.parent)
-        try:
-            with os.fdopen(descriptor, "wb") as file:
-                file.writelines(chunks)
-                file.flush()
-                os.fsync(descriptor)
-            Path(partial).replace(path)
-        finally:
-            Path(partial).unlink(missing_ok=True)
-        _flush_folder(path.parent)
-
-
-def make_folder(folder: Path) -> None:
-    if not folder.is_dir():
-        make_folder(folder.parent)
-        folder.mkdir(mode=0o700, exist_ok=True)
-        _flush_folder(folder.parent)
-
-
-def remove_abandoned(folder: Path) -> None:
-    """Delete the unfinished writes of killed processes, but none that may still be going on."""
-    for path in folder.rglob(f"*{_PARTIAL}"):
-        with suppress(OSError):
-            if path.stat().st_mtime < time.time() - _ABANDONED_AFTER_S:
-                path.unlink()
-
-
-@contextmanager
-def locked(folder: Path) -> Iterator[None]:
-    """One thread or process at a time, where folders can be locked. A kill frees the lock."""
-    with ExitStack() as held:
-        if sys.platform != "win32":
-            import fcntl
-
-            with suppress(OSError):
-                held.callback(os.close, descriptor := os.open(folder, os.O_RDONLY))
-                fcntl.flock(descriptor, fcntl.LOCK_EX)
-                # Closing is not enough if a fork has copied the descriptor.
-                held.callback(fcntl.flock, descriptor, fcntl.LOCK_UN)
-        yield
-
-
-@contextmanager
-def storage_errors(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-            raise OutboxFullError(
-                f"The disk has no room for {path}. Free some, and try again.", code="disk_full"
-            ) from error
-        raise StorageError(f"Cannot use {path}: {error.strerror}.") from error
-
-
 def _first_line(content: bytes) -> bytes:
     return b"actiserv 1 " + hashlib.sha256(content).hexdigest().encode()
-
-
-def _flush_folder(folder: Path) -> None:
-    """A new name is on the disk only once its folder is. Not every system can be asked."""
-    with suppress(OSError):
-        descriptor = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(descriptor)
-        finally:
-            os.close(descriptor)

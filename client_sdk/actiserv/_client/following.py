@@ -5,10 +5,10 @@ import logging
 from numpy.typing import ArrayLike
 
 from actiserv._client.releases import Releases
-from actiserv._errors import ActiServError
-from actiserv._model.model import Model
 from actiserv._recognizer import Recognizer, Result
-from actiserv._signal.grid import Profile
+from actiserv_core.errors import ActiServError
+from actiserv_core.model.model import Model
+from actiserv_core.signal.grid import Profile
 
 log = logging.getLogger("actiserv")
 

@@ -7,11 +7,12 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from actiserv._client.connection import Service, not_our_service
-from actiserv._client.files import locked, read_sealed, storage_errors, write_sealed
+from actiserv._client.files import read_sealed, write_sealed
 from actiserv._client.releases import forget_releases
-from actiserv._errors import InputError, RefusedError
-from actiserv._signal.grid import Profile
+from actiserv.transport import Service, not_our_service
+from actiserv_core.errors import InputError, RefusedError
+from actiserv_core.files import locked, storage_errors
+from actiserv_core.signal.grid import Profile
 
 _IDENTITY = "identity"
 _JOINING = "joining"

@@ -9,9 +9,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, TypeAlias
 
-from actiserv._client.connection import Connection, not_our_service
-from actiserv._client.files import read_sealed, seal, storage_errors, write_atomically, write_sealed
-from actiserv._errors import OutboxFullError, RefusedError, StorageError, UnreachableError
+from actiserv._client.files import read_sealed, seal, write_sealed
+from actiserv.transport import Connection, not_our_service
+from actiserv_core.errors import OutboxFullError, RefusedError, StorageError, UnreachableError
+from actiserv_core.files import storage_errors, write_atomically
 
 log = logging.getLogger("actiserv")
 

@@ -13,10 +13,11 @@ from typing import Any
 from cryptography.exceptions import InvalidSignature
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 
-from actiserv._client.files import read_sealed, storage_errors, write_sealed
-from actiserv._errors import ActiServError, ModelError
-from actiserv._model.model import Model
-from actiserv._wire.statement import release_statement
+from actiserv._client.files import read_sealed, write_sealed
+from actiserv_core.errors import ActiServError, ModelError
+from actiserv_core.files import storage_errors
+from actiserv_core.model.model import Model
+from actiserv_core.wire.statement import release_statement
 
 log = logging.getLogger("actiserv")
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from actiserv._client.connection import Connection, not_our_service
 from actiserv._client.files import read_sealed, write_sealed
 from actiserv._client.outbox import SetAside
 from actiserv._client.releases import Release, Releases, sha256
-from actiserv._errors import ModelError, RefusedError, StorageError
+from actiserv.transport import Connection, not_our_service
+from actiserv_core.errors import ModelError, RefusedError, StorageError
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from actiserv._palette import activity_colours
+from actiserv_core.palette import activity_colours
 from actiserv_server.activities.tables import Activity
 
 

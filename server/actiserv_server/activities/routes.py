@@ -10,8 +10,9 @@ from actiserv_server.activities.schemas import (
 )
 from actiserv_server.activities.tables import Activity
 from actiserv_server.audit.service import record
-from actiserv_server.http.dependencies import CurrentWearer, Transaction
+from actiserv_server.http.dependencies import Transaction
 from actiserv_server.http.routers import admin_router, wearer_router
+from actiserv_server.wearers.dependencies import CurrentWearer
 
 own = wearer_router("activities")
 admin = admin_router("activities")

@@ -4,11 +4,11 @@ from sqlalchemy import delete, func, select
 from sqlalchemy.orm import Session
 
 from actiserv import InputError
-from actiserv._families.rules.classifier import MOST_MODULES
-from actiserv._model.header import MOST_ACTIVITIES
+from actiserv_core.model.header import MOST_ACTIVITIES
+from actiserv_core.rules.classifier import MOST_MODULES
 from actiserv_server.activities.tables import Activity, Transition
 from actiserv_server.audit.service import record
-from actiserv_server.service.training import request_round
+from actiserv_server.jobs.training import request_round
 from actiserv_server.storage.engine import insert_if_absent
 
 MOST_LISTED = 1000

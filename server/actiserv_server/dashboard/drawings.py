@@ -10,10 +10,10 @@ import segno
 from markupsafe import Markup
 
 from actiserv import Recording
-from actiserv._arrays import Bools, Floats
-from actiserv._palette import NO_ACTIVITY
-from actiserv._signal.grid import LONGEST_GAP_S
-from actiserv._signal.recording import Span
+from actiserv_core.arrays import Bools, Floats
+from actiserv_core.palette import NO_ACTIVITY
+from actiserv_core.signal.grid import LONGEST_GAP_S
+from actiserv_core.signal.recording import Span
 
 _WIDTH = 900
 _LANE = 100

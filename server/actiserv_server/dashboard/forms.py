@@ -11,7 +11,7 @@ from starlette.datastructures import FormData, UploadFile
 from actiserv import ActiServError, InputError
 from actiserv_server.dashboard.sign_ins import FormToken
 from actiserv_server.errors import RefusalError
-from actiserv_server.http.access import same_token
+from actiserv_server.membership.access import same_token
 
 Schema = TypeVar("Schema", bound=BaseModel)
 

@@ -6,8 +6,8 @@ from datetime import datetime
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from actiserv._signal.grid import HOP_S
-from actiserv._signal.recording import Span
+from actiserv_core.signal.grid import HOP_S
+from actiserv_core.signal.recording import Span
 from actiserv_server.live import timeline
 from actiserv_server.live.schemas import Latest, Period
 from actiserv_server.live.tables import LiveWindow

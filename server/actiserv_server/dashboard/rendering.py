@@ -3,7 +3,7 @@
 from fastapi.responses import HTMLResponse, Response
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from actiserv._palette import NO_ACTIVITY
+from actiserv_core.palette import NO_ACTIVITY
 from actiserv_server.dashboard import wording
 from actiserv_server.dashboard.scores import POOR
 

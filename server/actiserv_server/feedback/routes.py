@@ -4,11 +4,12 @@ from sqlalchemy import select
 from actiserv_server.feedback import service
 from actiserv_server.feedback.schemas import CorrectionView, NewCorrection, NewReport, ReportView
 from actiserv_server.feedback.tables import Correction, Report
-from actiserv_server.http.dependencies import ChosenId, CurrentWearer, NamedWearer, Transaction
+from actiserv_server.http.dependencies import ChosenId, Transaction
 from actiserv_server.http.paging import Paging
 from actiserv_server.http.routers import admin_router, wearer_router
 from actiserv_server.http.schemas import Page
 from actiserv_server.recordings.schemas import Receipt
+from actiserv_server.wearers.dependencies import CurrentWearer, NamedWearer
 
 own = wearer_router("feedback")
 admin = admin_router("feedback")

@@ -1,7 +1,7 @@
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from actiserv._signal.recording import Span
+from actiserv_core.signal.recording import Span
 from actiserv_server.feedback.schemas import NewCorrection, NewReport
 from actiserv_server.feedback.tables import Correction, Report
 from actiserv_server.recordings.schemas import Receipt

@@ -1,1 +1,1 @@
-"""What every route shares: access, limits, errors, logs and metrics."""
+"""What every route shares: limits, errors, paging, logs, and the socket that it is served on."""

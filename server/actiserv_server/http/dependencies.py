@@ -9,8 +9,6 @@ from fastapi import Depends, Path, Request
 from sqlalchemy.orm import Session
 
 from actiserv_server.http.schemas import KEY, LARGEST_ID
-from actiserv_server.wearers.service import find_wearer
-from actiserv_server.wearers.tables import Wearer
 
 P = ParamSpec("P")
 Answer = TypeVar("Answer")
@@ -54,19 +52,6 @@ def busy(route: Callable[P, Answer]) -> Callable[P, Awaitable[Answer]]:
 
     return in_one_trip
 
-
-async def _current_wearer(request: Request) -> Wearer:
-    wearer: Wearer = request.state.wearer
-    return wearer
-
-
-def _named_wearer(wearer_id: Annotated[str, Path(pattern=KEY)], session: Transaction) -> Wearer:
-    return find_wearer(session, wearer_id)
-
-
-CurrentWearer = Annotated[Wearer, Depends(_current_wearer)]
-NamedWearer = Annotated[Wearer, Depends(_named_wearer)]
-"""The wearer in an operator's path."""
 
 ChosenId = Annotated[
     str,

@@ -12,7 +12,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from actiserv import InputError
 from actiserv_server.errors import TooLargeError
-from actiserv_server.http.access import needs_token, route_path
+from actiserv_server.http.paths import needs_token, route_path
 from actiserv_server.settings import MIB, Settings
 
 FILE_PATHS = ("/v1/files/*", "/v1/admin/files", "/v1/admin/studies", "/uploads/*")

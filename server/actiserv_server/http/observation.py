@@ -4,6 +4,7 @@ import logging
 import re
 import secrets
 import time
+from collections.abc import Callable
 from http import HTTPMethod
 
 from starlette.datastructures import Headers, MutableHeaders
@@ -12,7 +13,6 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from actiserv_server import logs
 from actiserv_server.http.problems import problem_response
-from actiserv_server.service.metrics import Metrics
 
 logger = logging.getLogger("actiserv_server.requests")
 
@@ -21,9 +21,9 @@ _CLIENT_LEFT = 499
 
 
 class Observation:
-    def __init__(self, app: ASGIApp, metrics: Metrics) -> None:
+    def __init__(self, app: ASGIApp, count: Callable[[str, str, int, float], None]) -> None:
         self.app = app
-        self.metrics = metrics
+        self._count = count
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -57,7 +57,7 @@ class Observation:
         # The route's pattern, never the path or query: callers put tokens in those by mistake.
         route = getattr(scope.get("route"), "path", "unrouted")
         method = scope["method"] if scope["method"] in HTTPMethod.__members__ else "OTHER"
-        self.metrics.count_request(method, route, status, elapsed_s)
+        self._count(method, route, status, elapsed_s)
         level = logging.DEBUG if route in _PROBES and status < 400 else logging.INFO
         fields = {"method": method, "route": route, "status": status}
         logger.log(level, "request", extra={**fields, "ms": round(elapsed_s * 1000, 1)})

@@ -4,7 +4,7 @@ from typing import Any
 
 from fastapi import APIRouter, FastAPI
 
-from actiserv_server.http.access import ADMIN_PREFIX, needs_token
+from actiserv_server.http.paths import ADMIN_PREFIX, needs_token
 from actiserv_server.http.schemas import Problem
 
 _WAIT = {"Retry-After": {"description": "Seconds to wait.", "schema": {"type": "integer"}}}

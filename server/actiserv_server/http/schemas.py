@@ -4,7 +4,7 @@ from typing import Annotated, Any, Generic, TypeVar
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StringConstraints
 
-from actiserv._signal.checks import LONGEST_NAME, activity_name
+from actiserv_core.signal.checks import LONGEST_NAME, activity_name
 
 Item = TypeVar("Item")
 

@@ -28,3 +28,7 @@ class WorkerView(View):
     name: str = Field(description="Host and process id.")
     role: Role
     seen_at: datetime
+
+
+class Queued(View):
+    job: int

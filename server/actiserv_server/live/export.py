@@ -10,7 +10,7 @@ import numpy as np
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from actiserv._signal.grid import HOP_S
+from actiserv_core.signal.grid import HOP_S
 from actiserv_server.live.readings import ROW, Sensor
 from actiserv_server.live.tables import LiveBatch, LiveWindow
 from actiserv_server.live.timeline import moment

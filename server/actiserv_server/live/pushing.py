@@ -15,9 +15,9 @@ from sqlalchemy import delete, func, insert, select
 from sqlalchemy.orm import Session
 
 from actiserv import InputError, Model, Recording
-from actiserv._model.timeline import classify
-from actiserv._signal.grid import HOP_S, LONGEST_GAP_S, WINDOW_S
-from actiserv._signal.recording import Span, require_usable_rate
+from actiserv_core.model.timeline import classify
+from actiserv_core.signal.grid import HOP_S, LONGEST_GAP_S, WINDOW_S
+from actiserv_core.signal.recording import Span, require_usable_rate
 from actiserv_server.activities import service as activities
 from actiserv_server.errors import RefusalError, TooLargeError
 from actiserv_server.live.readings import ROW, Rows, is_android, merge, motion_rows

@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from actiserv import Recording
-from actiserv._readers.options import Sign
-from actiserv._readers.plan import NO_GRAVITY
-from actiserv._readers.sensors.evidence import lengths
-from actiserv._readers.streams import HARDEST_MS2
-from actiserv._readers.timing.align import Follower
-from actiserv._readers.timing.blocks import Block
-from actiserv._readers.units import squash
-from actiserv._signal.grid import GRAVITY_MS2
+from actiserv_core.signal.grid import GRAVITY_MS2
+from actiserv_readers.options import Sign
+from actiserv_readers.plan import NO_GRAVITY
+from actiserv_readers.sensors.evidence import lengths
+from actiserv_readers.streams import HARDEST_MS2
+from actiserv_readers.timing.align import Follower
+from actiserv_readers.timing.blocks import Block
+from actiserv_readers.units import squash
 from actiserv_server.live.schemas import Reading
 
 ROW = np.dtype([("sensor", "u1"), ("time_s", "<f8"), ("values", "<f4", 3)])

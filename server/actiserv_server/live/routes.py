@@ -3,11 +3,12 @@ from typing import Annotated
 from fastapi import Query
 
 from actiserv_server.errors import NotFoundError
-from actiserv_server.http.dependencies import CurrentWearer, NamedWearer, Transaction
+from actiserv_server.http.dependencies import Transaction
 from actiserv_server.http.routers import admin_router, wearer_router
 from actiserv_server.live import timeline
 from actiserv_server.live.pushing import take_message
 from actiserv_server.live.schemas import Latest, Message, Period, Pushing, PushReceipt, Timeline
+from actiserv_server.wearers.dependencies import CurrentWearer, NamedWearer
 
 own = wearer_router("live")
 admin = admin_router("live")

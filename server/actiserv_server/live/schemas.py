@@ -3,8 +3,8 @@ from typing import Any
 
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
 
-from actiserv._readers.options import Sign
-from actiserv._signal.grid import Profile
+from actiserv_core.signal.grid import Profile
+from actiserv_readers.options import Sign
 from actiserv_server.http.schemas import LARGEST_ID, ActivityName, Body, View, example
 
 MOST_READINGS = 100_000

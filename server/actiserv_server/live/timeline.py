@@ -11,7 +11,7 @@ from sqlalchemy import Row, delete, select
 from sqlalchemy.orm import Session
 
 from actiserv import InputError
-from actiserv._signal.grid import HOP_S, WINDOW_S
+from actiserv_core.signal.grid import HOP_S, WINDOW_S
 from actiserv_server.live.schemas import Latest, Period, Segment, Timeline
 from actiserv_server.live.tables import LiveBatch, LiveWindow
 from actiserv_server.storage.base import now

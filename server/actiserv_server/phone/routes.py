@@ -1,11 +1,12 @@
 from actiserv import Recognizer
-from actiserv._model.decisions import require_readable
+from actiserv_core.model.decisions import require_readable
 from actiserv_server.activities.colours import colours_of
 from actiserv_server.errors import TooLargeError
-from actiserv_server.http.dependencies import CurrentWearer, Transaction
+from actiserv_server.http.dependencies import Transaction
 from actiserv_server.http.routers import wearer_router
 from actiserv_server.phone.schemas import Choice, Recent, Recognition, WindowResult
 from actiserv_server.releases.service import model_for
+from actiserv_server.wearers.dependencies import CurrentWearer
 
 own = wearer_router("phone")
 

@@ -8,11 +8,11 @@ from sqlalchemy.orm import Session
 from actiserv_server.activities.tables import Activity
 from actiserv_server.audit.service import record
 from actiserv_server.audit.tables import AuditEntry
+from actiserv_server.installation.locks import lock_community
 from actiserv_server.jobs.tables import Job
+from actiserv_server.jobs.training import request_round
 from actiserv_server.recordings.tables import StoredRecording
-from actiserv_server.service.training import request_round
-from actiserv_server.sets.retirement import destroy_sets_made_with
-from actiserv_server.storage.locks import lock_community
+from actiserv_server.releases.retirement import destroy_sets_made_with
 from actiserv_server.wearers.service import hold_wearer
 from actiserv_server.wearers.tables import Wearer
 

@@ -11,7 +11,7 @@ from pydantic import BaseModel
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from actiserv._wire.signal import unpack_signal
+from actiserv_core.wire.signal import unpack_signal
 from actiserv_server.audit.schemas import AuditEntryView
 from actiserv_server.audit.tables import AuditEntry
 from actiserv_server.feedback.schemas import CorrectionView, ReportView

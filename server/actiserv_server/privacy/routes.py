@@ -7,12 +7,13 @@ from fastapi.responses import StreamingResponse
 from sqlalchemy.orm import Session
 
 from actiserv_server.audit.service import record
-from actiserv_server.http.dependencies import CurrentWearer, NamedWearer, Transaction
+from actiserv_server.http.dependencies import Transaction
 from actiserv_server.http.downloads import file_route
 from actiserv_server.http.routers import admin_router, wearer_router
 from actiserv_server.privacy.erasure import erase
 from actiserv_server.privacy.export import export_wearer
 from actiserv_server.settings import MIB
+from actiserv_server.wearers.dependencies import CurrentWearer, NamedWearer
 from actiserv_server.wearers.tables import Wearer
 
 own = wearer_router("privacy")

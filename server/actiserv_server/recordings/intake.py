@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 from actiserv import InputError, Recording
-from actiserv._signal.checks import activity_name, require_usable
-from actiserv._signal.recording import Span
-from actiserv._wire.signal import MOST_SAMPLES, pack_signal
+from actiserv_core.signal.checks import activity_name, require_usable
+from actiserv_core.signal.recording import Span
+from actiserv_core.wire.signal import MOST_SAMPLES, pack_signal
 from actiserv_server.errors import TooLargeError
 from actiserv_server.recordings.tables import Label
 

@@ -3,23 +3,20 @@ from typing import Annotated
 from fastapi import Query, Response
 from sqlalchemy import select
 
-from actiserv_server.http.dependencies import ChosenId, CurrentWearer, RowId, Transaction, busy
+from actiserv_server.http.dependencies import ChosenId, RowId, Transaction, busy
 from actiserv_server.http.paging import Paging
 from actiserv_server.http.routers import admin_router, wearer_router
 from actiserv_server.http.schemas import KEY, Page
-from actiserv_server.recordings import imports, review, service
+from actiserv_server.recordings import service
 from actiserv_server.recordings.schemas import (
     AnyRecording,
-    Import,
-    ImportReceipt,
-    Labels,
     OwnRecording,
     Receipt,
-    Trim,
     Upload,
     WindowView,
 )
 from actiserv_server.recordings.tables import State, StoredRecording, Window
+from actiserv_server.wearers.dependencies import CurrentWearer
 
 own = wearer_router("recordings")
 admin = admin_router("recordings")
@@ -65,27 +62,6 @@ def list_windows(
     return page(windows.order_by(Window.start_s), WindowView)
 
 
-@own.delete("/recordings/{key}", status_code=204)
-def discard_recording(key: ChosenId, wearer: CurrentWearer, session: Transaction) -> None:
-    """Delete it, and train again without it."""
-    review.discard(session, service.own_recording(session, wearer, key).id)
-
-
-@admin.post("/imports", status_code=201, responses={200: {"model": ImportReceipt}})
-def import_recording(entry: Import, session: Transaction, response: Response) -> ImportReceipt:
-    """One recording of a study. Its wearer counts as consenting. A second time adds nothing."""
-    receipt = imports.import_recording(
-        session,
-        entry.signal.read(),
-        entry.spans(),
-        study=entry.study,
-        wearer=entry.wearer,
-        name=entry.name,
-        visit=entry.visit,
-    )
-    return receipt.sent_with(response)
-
-
 @admin.get("/recordings")
 def list_all_recordings(
     page: Paging,
@@ -102,33 +78,3 @@ def list_all_recordings(
 def get_any_recording(recording_id: RowId, session: Transaction) -> AnyRecording:
     """Its labels and what the audit found. The samples are in its wearer's export."""
     return AnyRecording.model_validate(service.find_recording(session, recording_id))
-
-
-@admin.put("/recordings/{recording_id}/labels")
-def relabel(recording_id: RowId, labels: Labels, session: Transaction) -> AnyRecording:
-    """Replace the labels, and train again."""
-    return AnyRecording.model_validate(review.relabel(session, recording_id, labels.spans()))
-
-
-@admin.post("/recordings/{recording_id}/trim")
-def trim(recording_id: RowId, keep: Trim, session: Transaction) -> AnyRecording:
-    """Keep only the labels between two times, and train again. The samples stay."""
-    return AnyRecording.model_validate(review.trim(session, recording_id, keep.start_s, keep.end_s))
-
-
-@admin.post("/recordings/{recording_id}/approve")
-def approve(recording_id: RowId, session: Transaction) -> AnyRecording:
-    """A suspect's labels are right: train with it."""
-    return AnyRecording.model_validate(review.approve(session, recording_id))
-
-
-@admin.post("/recordings/{recording_id}/quarantine")
-def quarantine(recording_id: RowId, session: Transaction) -> AnyRecording:
-    """Keep it out of training, and train again."""
-    return AnyRecording.model_validate(review.quarantine(session, recording_id))
-
-
-@admin.post("/recordings/{recording_id}/restore")
-def restore(recording_id: RowId, session: Transaction) -> AnyRecording:
-    """End a quarantine, and train again."""
-    return AnyRecording.model_validate(review.restore(session, recording_id))

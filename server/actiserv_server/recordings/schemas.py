@@ -7,9 +7,9 @@ from fastapi import Response
 from pydantic import AliasChoices, Field
 
 from actiserv import InputError, Recording
-from actiserv._signal.grid import Profile
-from actiserv._signal.recording import Span
-from actiserv._wire.signal import unpack_signal
+from actiserv_core.signal.grid import Profile
+from actiserv_core.signal.recording import Span
+from actiserv_core.wire.signal import unpack_signal
 from actiserv_server.http.schemas import ActivityName, Body, Name, View, example
 from actiserv_server.recordings.tables import Source, State
 

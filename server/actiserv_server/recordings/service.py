@@ -6,15 +6,15 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from actiserv import Recording
-from actiserv._signal.recording import Span
+from actiserv_core.signal.recording import Span
 from actiserv_server.activities import service as activities
 from actiserv_server.errors import ConflictError, NotFoundError
+from actiserv_server.jobs.training import request_personal
 from actiserv_server.recordings.intake import Intake
 from actiserv_server.recordings.schemas import Receipt
 from actiserv_server.recordings.tables import Source, StoredRecording
-from actiserv_server.service.training import request_personal
+from actiserv_server.sets.profiles import best_profile, provide_for
 from actiserv_server.storage.engine import insert_and_read
-from actiserv_server.wearers.service import best_profile, provide_for
 from actiserv_server.wearers.tables import Wearer
 
 

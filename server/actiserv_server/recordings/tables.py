@@ -4,8 +4,8 @@ from typing import Literal, TypeAlias, TypedDict
 from sqlalchemy import JSON, ForeignKey, Index, String, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
-from actiserv._signal.grid import Profile
-from actiserv._signal.recording import Span
+from actiserv_core.signal.grid import Profile
+from actiserv_core.signal.recording import Span
 from actiserv_server.storage.base import IDS_NEVER_RETURN, Base, BigId, now
 
 Source: TypeAlias = Literal["device", "correction", "import"]

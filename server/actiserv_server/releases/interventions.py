@@ -4,9 +4,9 @@ from sqlalchemy.orm import Session
 
 from actiserv_server.audit.service import record
 from actiserv_server.errors import ConflictError
+from actiserv_server.jobs.training import request_personal
 from actiserv_server.releases import service
 from actiserv_server.releases.tables import Release
-from actiserv_server.service.training import request_personal
 from actiserv_server.wearers.service import hold_wearer
 from actiserv_server.wearers.tables import Wearer
 

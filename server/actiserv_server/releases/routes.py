@@ -3,7 +3,7 @@ from typing import Annotated
 from fastapi import Path, Response
 from sqlalchemy import select
 
-from actiserv_server.http.dependencies import CurrentWearer, NamedWearer, RowId, Transaction, busy
+from actiserv_server.http.dependencies import RowId, Transaction, busy
 from actiserv_server.http.downloads import (
     CONDITIONAL,
     IfNoneMatch,
@@ -15,13 +15,16 @@ from actiserv_server.http.downloads import (
 from actiserv_server.http.paging import Paging
 from actiserv_server.http.routers import admin_router, wearer_router
 from actiserv_server.http.schemas import Page
-from actiserv_server.releases import interventions, service, sync
+from actiserv_server.jobs.schemas import Queued
+from actiserv_server.releases import interventions, retirement, service, sync
 from actiserv_server.releases.schemas import OutcomeView, ReleaseView, Rollback, SyncState
 from actiserv_server.releases.tables import Outcome, Release
-from actiserv_server.service.schemas import Queued
+from actiserv_server.sets.schemas import SetView
+from actiserv_server.wearers.dependencies import CurrentWearer, NamedWearer
 
 own = wearer_router("releases")
 admin = admin_router("releases")
+of_sets = admin_router("sets")
 
 
 @own.get("/sync", response_model=SyncState, responses=CONDITIONAL)
@@ -125,3 +128,9 @@ def unpin(wearer: NamedWearer, session: Transaction) -> None:
 def train_wearer(wearer: NamedWearer, session: Transaction) -> Queued:
     """Audit and personalise now, also for an imported wearer."""
     return Queued(job=interventions.train_now(session, wearer))
+
+
+@of_sets.post("/sets/{set_id}/retire")
+def retire_set(set_id: RowId, session: Transaction) -> SetView:
+    """Its holders get a new release and are trained again, and a round fills its place."""
+    return SetView.model_validate(retirement.retire_set(session, set_id))

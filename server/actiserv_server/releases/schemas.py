@@ -2,7 +2,7 @@ from datetime import datetime
 
 from pydantic import Field
 
-from actiserv._signal.grid import Profile
+from actiserv_core.signal.grid import Profile
 from actiserv_server.http.schemas import LARGEST_ID, Body, View, example
 from actiserv_server.releases.tables import Stage
 

@@ -11,9 +11,9 @@ from sqlalchemy.orm import Session
 
 from actiserv import Model
 from actiserv_server.errors import NotFoundError
+from actiserv_server.jobs.training import request_personal
 from actiserv_server.recordings.tables import StoredRecording
 from actiserv_server.releases.tables import Release
-from actiserv_server.service.training import request_personal
 from actiserv_server.sets.population import base_of, bytes_of, is_being_rebuilt
 from actiserv_server.sets.tables import ModuleSet
 from actiserv_server.storage.base import now

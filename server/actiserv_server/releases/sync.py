@@ -8,14 +8,14 @@ from datetime import timedelta
 from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session
 
-from actiserv._wire.statement import release_statement
+from actiserv_core.wire.statement import release_statement
 from actiserv_server.errors import NotFoundError
+from actiserv_server.installation.signing import sign
+from actiserv_server.jobs.training import personal_is_pending
 from actiserv_server.recordings.tables import StoredRecording
 from actiserv_server.releases.schemas import SignedRelease, Suspect, SyncState
 from actiserv_server.releases.service import release_in_force
 from actiserv_server.releases.tables import Release
-from actiserv_server.service.signing import sign
-from actiserv_server.service.training import personal_is_pending
 from actiserv_server.sets.population import bytes_of
 from actiserv_server.sets.tables import ModuleSet
 from actiserv_server.storage.base import now

@@ -7,9 +7,9 @@ from sqlalchemy import bindparam, select, update
 from sqlalchemy.orm import Session
 
 from actiserv import Model
-from actiserv._signal.grid import Profile
+from actiserv_core.signal.grid import Profile
 from actiserv_server.errors import NotFoundError
-from actiserv_server.service.training import round_is_pending
+from actiserv_server.jobs.training import round_is_pending
 from actiserv_server.sets.tables import Kind, ModuleSet, SetWearer
 
 _ACTIVE = select(ModuleSet).where(

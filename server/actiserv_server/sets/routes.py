@@ -6,7 +6,7 @@ from actiserv_server.http.downloads import file_route, model_file
 from actiserv_server.http.paging import Paging
 from actiserv_server.http.routers import admin_router
 from actiserv_server.http.schemas import Page
-from actiserv_server.sets import population, retirement
+from actiserv_server.sets import population
 from actiserv_server.sets.schemas import SetDetail, SetView
 from actiserv_server.sets.tables import Kind, ModuleSet, State
 
@@ -32,9 +32,3 @@ def get_set(set_id: RowId, session: Transaction) -> SetDetail:
 def download_any_set(set_id: RowId, session: Transaction) -> Response:
     """The set as a `.model` file, with no mask."""
     return model_file(population.bytes_of(population.find_set(session, set_id)), f"set-{set_id}")
-
-
-@admin.post("/sets/{set_id}/retire")
-def retire_set(set_id: RowId, session: Transaction) -> SetView:
-    """Its holders get a new release and are trained again, and a round fills its place."""
-    return SetView.model_validate(retirement.retire_set(session, set_id))

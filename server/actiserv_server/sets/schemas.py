@@ -2,7 +2,7 @@ from datetime import datetime
 
 from pydantic import Field
 
-from actiserv._signal.grid import Profile
+from actiserv_core.signal.grid import Profile
 from actiserv_server.http.schemas import View
 from actiserv_server.sets.tables import Kind, State
 

@@ -4,7 +4,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from actiserv import Model
-from actiserv._signal.grid import PROFILES
+from actiserv_core.signal.grid import PROFILES
 from actiserv_server.activities.service import add_activities
 from actiserv_server.sets.population import add_set, sha256_of
 from actiserv_server.sets.tables import ModuleSet

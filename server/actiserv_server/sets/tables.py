@@ -4,7 +4,7 @@ from typing import Literal, TypeAlias
 from sqlalchemy import JSON, ForeignKey, Index, String
 from sqlalchemy.orm import Mapped, mapped_column
 
-from actiserv._signal.grid import Profile
+from actiserv_core.signal.grid import Profile
 from actiserv_server.storage.base import IDS_NEVER_RETURN, Base, now
 
 Kind: TypeAlias = Literal["starter", "base", "subset", "personal"]

@@ -1,1 +1,1 @@
-"""One schema on Postgres and SQLite: engines, migrations, backups."""
+"""One schema on Postgres and SQLite: engines and migrations."""

@@ -1,4 +1,4 @@
-"""Bringing a database up to this version: its schema, and what an empty service needs."""
+"""Bringing a database's schema up to this version."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -10,34 +10,12 @@ from alembic.runtime.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from sqlalchemy import Connection, Engine, text
 from sqlalchemy.exc import DatabaseError
-from sqlalchemy.orm import Session
 
 from actiserv import InputError
-from actiserv_server.service.service import set_training, training_settings
-from actiserv_server.service.signing import new_signing_key
-from actiserv_server.service.tables import Service
-from actiserv_server.service.training import request_round
-from actiserv_server.sets.starters import install_starters
 from actiserv_server.settings import Settings
-from actiserv_server.storage.engine import insert_if_absent, make_engine
-from actiserv_server.storage.starting import once_postgres_is_up
+from actiserv_server.storage.engine import make_engine
 
 _ADVISORY_LOCK = int.from_bytes(b"actiserv")
-
-
-def migrate(settings: Settings) -> None:
-    """All or nothing, and safe for several processes to run at once."""
-    with opened(settings) as engine:
-
-        def transaction() -> None:
-            with sole_writer(engine) as connection:
-                upgrade(connection)
-                furnish(connection, settings)
-
-        if engine.dialect.name == "postgresql":
-            once_postgres_is_up(engine.url, transaction, silent_s=settings.database_wait_s)
-        else:
-            transaction()
 
 
 @contextmanager
@@ -72,19 +50,6 @@ def upgrade(connection: Connection, revision: str = "head") -> None:
     if (present := revision_of(connection)) is not None:
         require_known_revision(present, "The database")
     command.upgrade(alembic_config(connection), revision)
-
-
-def furnish(connection: Connection, settings: Settings) -> None:
-    """Add the signing key and this version's starter models, and apply the configured family."""
-    with Session(connection, info={"settings": settings}) as session:
-        is_new = insert_if_absent(session, Service, id=1, signing_key=new_signing_key())
-        if install_starters(session) and not is_new:
-            # Another version may also compute other features, which a round brings up to date.
-            request_round(session, at_once=True)
-        training = training_settings(session)
-        if settings.family not in (None, training.family):
-            set_training(session, training.model_copy(update={"family": settings.family}))
-        session.commit()
 
 
 def is_migrated(connection: Connection) -> bool:

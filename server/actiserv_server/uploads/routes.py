@@ -2,11 +2,12 @@ from typing import Annotated
 
 from fastapi import Query, Response
 
-from actiserv_server.http.dependencies import ChosenId, CurrentWearer, Transaction
+from actiserv_server.http.dependencies import ChosenId, Transaction
 from actiserv_server.http.routers import admin_router, wearer_router
 from actiserv_server.uploads import service
 from actiserv_server.uploads.receiving import TAKES_A_FILE, Received
 from actiserv_server.uploads.schemas import FileReceipt, ImportedFile, Named, OwnFile, StudyReceipt
+from actiserv_server.wearers.dependencies import CurrentWearer
 
 own = wearer_router("files")
 admin = admin_router("files")

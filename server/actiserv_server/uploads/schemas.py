@@ -2,8 +2,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from actiserv._readers.options import DateOrder, Options, Sign
-from actiserv._signal.grid import Profile
+from actiserv_core.signal.grid import Profile
+from actiserv_readers.options import DateOrder, Options, Sign
 from actiserv_server.http.schemas import ActivityName, Body, Name, View
 from actiserv_server.recordings.schemas import Receipt
 

@@ -13,20 +13,20 @@ from typing import IO, Any, NamedTuple
 from sqlalchemy.orm import Session
 
 from actiserv import InputError, Recording
-from actiserv._readers.limits import time_limit
-from actiserv._readers.options import Options
-from actiserv._readers.source import open_path
-from actiserv._readers.studies.parts import labelled_parts, stored_name
-from actiserv._readers.study import Entry, Study, read_study
-from actiserv._signal.checks import activity_name
-from actiserv._signal.recording import Span
-from actiserv._wire.signal import MOST_SAMPLES, pack_signal, unpack_signal
+from actiserv_core.signal.checks import activity_name
+from actiserv_core.signal.recording import Span
+from actiserv_core.wire.signal import MOST_SAMPLES, pack_signal, unpack_signal
+from actiserv_readers.limits import time_limit
+from actiserv_readers.options import Options
+from actiserv_readers.source import open_path
+from actiserv_readers.studies.parts import labelled_parts, stored_name
+from actiserv_readers.study import Entry, Study, read_study
 from actiserv_server.audit.service import record
 from actiserv_server.errors import TooLargeError
-from actiserv_server.recordings.imports import import_recording
+from actiserv_server.jobs.training import request_round
 from actiserv_server.recordings.schemas import ImportReceipt
 from actiserv_server.recordings.service import store_recording
-from actiserv_server.service.training import request_round
+from actiserv_server.review.imports import import_recording
 from actiserv_server.settings import MIB
 from actiserv_server.uploads.schemas import FileReceipt, StudyReceipt
 from actiserv_server.wearers.tables import Wearer

@@ -1,1 +1,1 @@
-"""Who may come in: invites, wearers and their tokens."""
+"""Wearers, their tokens and their locks."""

@@ -3,7 +3,7 @@ from typing import Annotated
 
 from pydantic import Field, StringConstraints
 
-from actiserv._signal.grid import Profile
+from actiserv_core.signal.grid import Profile
 from actiserv_server.http.schemas import Body, Key, Name, Note, View, example
 
 ChosenToken = Annotated[

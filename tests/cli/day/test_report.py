@@ -3,10 +3,10 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
-from tests.rig.browser import DESK, PHONE, chromium, serious_findings
-from tests.rig.commands import command
-from tests.rig.exports import table
-from tests.rig.motion import motion
+from rig.browser import DESK, PHONE, chromium, serious_findings
+from rig.commands import command
+from rig.exports import table
+from rig.motion import motion
 
 # A minute at each. In Berlin the second and third are 02:30, before and after the clocks go back.
 STARTS = [(24, 20, 0), (25, 0, 30), (25, 1, 30), (26, 7, 0)]

@@ -7,12 +7,12 @@ from sqlalchemy import delete
 
 from actiserv import Client, Model
 from actiserv_server.app import create_app
+from actiserv_server.operations.preparing import migrate
 from actiserv_server.releases.service import issue
 from actiserv_server.sets.population import base_of
 from actiserv_server.settings import Settings
-from actiserv_server.storage.migrate import migrate
 from actiserv_server.wearers.tables import Wearer
-from tests.rig.network import Network
+from rig.network import Network
 
 
 class Site:

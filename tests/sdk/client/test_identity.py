@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 import pytest
 
 from actiserv import Client, InputError, Model, RefusedError, UnreachableError
-from tests.rig.motion import motion
+from rig.motion import motion
 
 
 def test_a_home_reopens_and_recognises_without_a_network(site, client):

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 from actiserv import BusyError, InputError, OutboxFullError, UnreachableError
-from tests.rig.motion import motion
+from rig.motion import motion
 
 WALK = motion("walking", 5)
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
 
 from actiserv import OutboxFullError, UnreachableError
-from tests.rig.motion import motion
+from rig.motion import motion
 
 CAPACITY_BYTES = 30_000
 

@@ -4,8 +4,8 @@ import httpx2
 import pytest
 
 from actiserv import Model, ModelError, Recognizer
-from tests.rig.motion import motion
-from tests.rig.service import upload
+from rig.motion import motion
+from rig.service import upload
 
 
 def answer_sync_with(site, change):

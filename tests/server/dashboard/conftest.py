@@ -1,9 +1,9 @@
 import pytest
 
-from actiserv_server.storage.backup import back_up, restore
-from tests.rig.pages import Operator
-from tests.rig.pockets import populate
-from tests.rig.service import Device, serving, settings_for
+from actiserv_server.operations.backup import back_up, restore
+from rig.pages import Operator
+from rig.pockets import populate
+from rig.service import Device, serving, settings_for
 
 
 @pytest.fixture(scope="session")

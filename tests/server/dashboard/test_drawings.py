@@ -7,10 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from actiserv import Recording
-from actiserv._palette import NO_ACTIVITY
-from actiserv._signal.recording import Span
+from actiserv_core.palette import NO_ACTIVITY
+from actiserv_core.signal.recording import Span
 from actiserv_server.dashboard import drawings
-from tests.rig.motion import motion
+from rig.motion import motion
 
 COLOURS = {"walking": "#0000ff"}
 

@@ -12,8 +12,8 @@ from actiserv_server.dashboard.sign_ins import COOKIE
 from actiserv_server.dashboard.tables import SignIn
 from actiserv_server.http.throttle import Throttle
 from actiserv_server.storage.base import now
-from tests.rig.pages import Operator, every_page, guarded_paths
-from tests.rig.service import ADMIN_TOKEN, refusal, serving
+from rig.pages import Operator, every_page, guarded_paths
+from rig.service import ADMIN_TOKEN, refusal, serving
 
 
 def sign_in(service, token=ADMIN_TOKEN, **headers):

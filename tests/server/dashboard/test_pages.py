@@ -8,11 +8,11 @@ import pytest
 from sqlalchemy import event
 
 from actiserv import Model
-from tests.rig.crowd import copy_wearer, lengthen_history
-from tests.rig.exports import push_messages
-from tests.rig.pages import Operator, every_page, guarded_paths, words_of
-from tests.rig.pockets import labelled, real
-from tests.rig.service import on_both, on_postgres
+from rig.crowd import copy_wearer, lengthen_history
+from rig.exports import push_messages
+from rig.pages import Operator, every_page, guarded_paths, words_of
+from rig.pockets import labelled, real
+from rig.service import on_both, on_postgres
 
 MARKUP = "=<i>\"é'</i>&amp;{{7*7}}"
 

@@ -1,8 +1,8 @@
 import numpy as np
 
 from actiserv import Recognizer
-from tests.rig.pockets import RATE_HZ, real
-from tests.rig.service import refusal
+from rig.pockets import RATE_HZ, real
+from rig.service import refusal
 
 
 def ask(device, samples):

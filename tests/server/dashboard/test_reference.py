@@ -3,8 +3,8 @@ import re
 import shlex
 from html import unescape
 
-from tests.needs import ROOT
-from tests.rig.service import ADMIN_TOKEN
+from rig.needs import ROOT
+from rig.service import ADMIN_TOKEN
 
 
 def test_the_reference_has_every_route_and_no_dead_link(common):

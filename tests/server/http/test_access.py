@@ -9,8 +9,8 @@ from actiserv_server.http.admin_token import admin_token, admin_token_path
 from actiserv_server.http.throttle import Throttle
 from actiserv_server.logs import JsonFormatter
 from actiserv_server.settings import Settings
-from tests.rig.motion import motion
-from tests.rig.service import ADMIN_TOKEN, packed, refusal, serving, settings_for, upload
+from rig.motion import motion
+from rig.service import ADMIN_TOKEN, packed, refusal, serving, settings_for, upload
 
 
 def operations(service):

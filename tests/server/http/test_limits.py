@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from actiserv import InputError
 from actiserv_server.http.limits import DEEPEST_JSON, require_modest_json
 from actiserv_server.settings import MIB
-from tests.rig.service import refusal, serving, settings_for, upload
+from rig.service import refusal, serving, settings_for, upload
 
 JSON = {"Content-Type": "application/json"}
 GZIP = JSON | {"Content-Encoding": "gzip"}

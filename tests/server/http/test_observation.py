@@ -6,9 +6,9 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from actiserv_server.app import create_app
 from actiserv_server.logs import JsonFormatter
-from actiserv_server.wearers import profile
-from tests.rig.processes import free_port
-from tests.rig.service import on_both, refusal, settings_for
+from actiserv_server.membership import profile
+from rig.processes import free_port
+from rig.service import on_both, refusal, settings_for
 
 
 def metrics(http):

@@ -12,7 +12,7 @@ from schemathesis.specs.openapi.checks import (
     status_code_conformance,
 )
 
-from tests.rig.service import ADMIN_TOKEN, on_postgres
+from rig.service import ADMIN_TOKEN, on_postgres
 
 CHECKS = [
     not_a_server_error,

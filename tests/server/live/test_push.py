@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 from actiserv import Recognizer
-from actiserv._wire.signal import unpack_signal
+from actiserv_core.wire.signal import unpack_signal
 from actiserv_server.live import pushing
-from tests.rig.exports import SECRETS, push_messages
-from tests.rig.motion import motion
-from tests.rig.service import on_both, refusal
+from rig.exports import SECRETS, push_messages
+from rig.motion import motion
+from rig.service import on_both, refusal
 
 START = datetime.fromtimestamp(10.24 * 170_000_000, UTC)  # on the grid of windows and pieces
 DAY = np.concatenate([motion("sitting", 12), motion("running", 14)])

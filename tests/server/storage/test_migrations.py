@@ -6,8 +6,9 @@ from alembic import command
 from sqlalchemy import inspect
 
 from actiserv import InputError
+from actiserv_server.operations import preparing
 from actiserv_server.storage import migrate
-from tests.rig.service import on_both, settings_for
+from rig.service import on_both, settings_for
 
 
 @on_both
@@ -21,16 +22,16 @@ def test_processes_that_start_together_migrate_once(settings):
     context = get_context("forkserver")
     context.set_forkserver_preload([migrate.__name__])
     with ProcessPoolExecutor(4, context) as pool:
-        list(pool.map(migrate.migrate, [settings] * 4))
+        list(pool.map(preparing.migrate, [settings] * 4))
     with migrate.opened(settings) as engine, engine.connect() as connection:
         assert connection.exec_driver_sql("SELECT count(*) FROM module_sets").scalar() == 3
 
 
 @on_both
 def test_a_failed_migration_leaves_nothing_behind(settings, monkeypatch):
-    monkeypatch.setattr(migrate, "furnish", lambda *_: 1 / 0)
+    monkeypatch.setattr(preparing, "furnish", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
-        migrate.migrate(settings)
+        preparing.migrate(settings)
     with migrate.opened(settings) as engine:
         assert inspect(engine).get_table_names() == []
 
@@ -38,11 +39,11 @@ def test_a_failed_migration_leaves_nothing_behind(settings, monkeypatch):
 def test_a_newer_versions_database_is_left_alone(common):
     common.rows("UPDATE alembic_version SET version_num = 'future'")
     with pytest.raises(InputError, match="newer ActiServ"):
-        migrate.migrate(common.settings)
+        preparing.migrate(common.settings)
 
 
 @pytest.mark.parametrize("url", ["nonsense", "mysql://user:secret@host/name", "sqlite://"])
 def test_an_unusable_address_is_refused_without_its_password(tmp_path, url):
     with pytest.raises(InputError, match="ACTISERV_DATABASE_URL") as refused:
-        migrate.migrate(settings_for(tmp_path, url))
+        preparing.migrate(settings_for(tmp_path, url))
     assert "secret" not in str(refused.value)

@@ -4,10 +4,10 @@ import shutil
 import numpy as np
 import pytest
 
-from actiserv._wire.signal import MOST_SAMPLES, unpack_signal
-from tests.rig.exports import RATE_HZ, SECRETS, WRITERS, walk, zipped
-from tests.rig.motion import write_study
-from tests.rig.service import refusal, serving, settings_for
+from actiserv_core.wire.signal import MOST_SAMPLES, unpack_signal
+from rig.exports import RATE_HZ, SECRETS, WRITERS, walk, zipped
+from rig.motion import write_study
+from rig.service import refusal, serving, settings_for
 
 
 def send(device, path, key="walk", **query):

@@ -2,10 +2,10 @@ import pytest
 from sqlalchemy import delete
 
 from actiserv_server.jobs.tables import Job
+from actiserv_server.operations.preparing import migrate
 from actiserv_server.settings import Settings
 from actiserv_server.storage.engine import make_engine, make_sessions
-from actiserv_server.storage.migrate import migrate
-from tests.rig.servers import Postgres, own
+from rig.servers import Postgres, own
 
 
 @pytest.fixture(scope="session", params=["sqlite", "postgres"])

@@ -16,8 +16,8 @@ from actiserv_server.storage.engine import make_sessions
 from actiserv_workers.runner.celery_app import CeleryBroker
 from actiserv_workers.runner.job import run_job
 from actiserv_workers.runner.local import run_next
-from tests.rig.processes import until
-from tests.rig.servers import Redis, own
+from rig.processes import until
+from rig.servers import Redis, own
 
 
 def enqueue(sessions, kind="personal", subject="w1", **options):

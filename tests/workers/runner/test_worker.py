@@ -9,9 +9,9 @@ import pytest
 from actiserv_server.jobs import queue
 from actiserv_server.jobs.publishing import publish_ready
 from actiserv_workers.runner.celery_app import CeleryBroker
-from tests.rig.processes import Process, until
-from tests.rig.servers import Redis, own
-from tests.rig.stack import environment
+from rig.processes import Process, until
+from rig.servers import Redis, own
+from rig.stack import environment
 
 pytestmark = pytest.mark.parametrize("jobs_settings", ["sqlite"], indirect=True)
 

@@ -1,6 +1,6 @@
 from fastapi import Response
 
-from actiserv._signal.grid import PROFILES
+from actiserv_core.signal.grid import PROFILES
 from actiserv_server.dashboard.forms import guarded_router
 from actiserv_server.dashboard.screen import Screen
 from actiserv_server.sets.population import base_of

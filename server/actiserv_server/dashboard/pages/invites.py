@@ -7,8 +7,8 @@ from actiserv_server.dashboard.drawings import qr_code
 from actiserv_server.dashboard.forms import Posted, guarded_router
 from actiserv_server.dashboard.screen import Screen
 from actiserv_server.http.dependencies import RowId
+from actiserv_server.membership import invites
 from actiserv_server.storage.base import now
-from actiserv_server.wearers import invites
 from actiserv_server.wearers.schemas import NewInvite
 from actiserv_server.wearers.tables import Invite, Wearer
 

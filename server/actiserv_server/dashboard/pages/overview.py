@@ -5,7 +5,7 @@ from actiserv_server.dashboard.forms import guarded_router
 from actiserv_server.dashboard.minutes import seconds_by_activity
 from actiserv_server.dashboard.pages.jobs import workers_by_role
 from actiserv_server.dashboard.screen import Screen
-from actiserv_server.service.service import status
+from actiserv_server.operations.status import status
 from actiserv_server.wearers.tables import Wearer
 
 router = guarded_router()

@@ -4,18 +4,18 @@ from fastapi import Response
 from sqlalchemy import select
 
 from actiserv import InputError, Model
-from actiserv._model.timeline import classify
-from actiserv._wire.signal import unpack_signal
+from actiserv_core.model.timeline import classify
+from actiserv_core.wire.signal import unpack_signal
 from actiserv_server.activities.colours import colours_of
 from actiserv_server.dashboard import drawings
 from actiserv_server.dashboard.forms import Posted, checked, guarded_router
 from actiserv_server.dashboard.rendering import svg_image
 from actiserv_server.dashboard.screen import Screen
 from actiserv_server.http.dependencies import RowId, Transaction
-from actiserv_server.recordings import review
 from actiserv_server.recordings.schemas import Labels, Trim
 from actiserv_server.recordings.service import find_recording
 from actiserv_server.recordings.tables import StoredRecording
+from actiserv_server.review import service as review
 from actiserv_server.sets.population import base_of, bytes_of
 from actiserv_server.wearers.service import find_wearer
 from actiserv_server.wearers.tables import Wearer

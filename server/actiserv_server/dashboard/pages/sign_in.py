@@ -8,8 +8,8 @@ from actiserv_server.dashboard import sign_ins
 from actiserv_server.dashboard.forms import Posted, require_own_site
 from actiserv_server.dashboard.refusals import own_path
 from actiserv_server.dashboard.rendering import render
-from actiserv_server.http.access import same_token
 from actiserv_server.http.dependencies import Transaction
+from actiserv_server.membership.access import same_token
 
 TRIES_PER_MINUTE = 10
 

@@ -5,9 +5,9 @@ from fastapi import Response
 from actiserv_server.audit.service import record
 from actiserv_server.dashboard.forms import Posted, guarded_router
 from actiserv_server.dashboard.screen import Screen
-from actiserv_server.http.dependencies import NamedWearer
 from actiserv_server.uploads import service
 from actiserv_server.uploads.schemas import ImportedFile, Labelled
+from actiserv_server.wearers.dependencies import NamedWearer
 
 router = guarded_router()
 

@@ -13,7 +13,7 @@ from actiserv_server.dashboard.pushed import pushed_day
 from actiserv_server.dashboard.rendering import svg_image
 from actiserv_server.dashboard.screen import Screen
 from actiserv_server.feedback.tables import Correction, Report
-from actiserv_server.http.dependencies import NamedWearer, RowId, Transaction
+from actiserv_server.http.dependencies import RowId, Transaction
 from actiserv_server.http.downloads import model_file
 from actiserv_server.privacy.erasure import erase
 from actiserv_server.privacy.routes import export_any_wearer
@@ -22,6 +22,7 @@ from actiserv_server.releases import interventions
 from actiserv_server.releases import service as releases
 from actiserv_server.releases.schemas import Rollback
 from actiserv_server.releases.tables import Outcome, Release
+from actiserv_server.wearers.dependencies import NamedWearer
 from actiserv_server.wearers.tables import Wearer
 from actiserv_server.wearers.tokens import revoke_tokens
 

@@ -1,7 +1,7 @@
 import pytest
 
-from actiserv_server.storage.backup import restore
-from tests.rig.browser import DESK, chromium, listening, sign_in, tab
+from actiserv_server.operations.backup import restore
+from rig.browser import DESK, chromium, listening, sign_in, tab
 
 
 # Playwright keeps an event loop running in this thread, which other files' tests must not meet.

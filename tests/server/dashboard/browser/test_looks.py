@@ -2,19 +2,10 @@ import shutil
 
 from playwright.sync_api import expect
 
-from tests.rig.browser import (
-    DESK,
-    PHONE,
-    listening,
-    overflows,
-    press,
-    serious_findings,
-    sign_in,
-    tab,
-)
-from tests.rig.motion import motion, write_recording
-from tests.rig.pages import LISTS, every_page
-from tests.rig.pockets import fail_a_round
+from rig.browser import DESK, PHONE, listening, overflows, press, serious_findings, sign_in, tab
+from rig.motion import motion, write_recording
+from rig.pages import LISTS, every_page
+from rig.pockets import fail_a_round
 
 _BROKEN_PICTURES = """async () => {
     const pictures = [...document.images];

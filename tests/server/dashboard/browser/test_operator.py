@@ -4,10 +4,10 @@ import shutil
 from playwright.sync_api import expect
 
 from actiserv import Model
-from tests.rig.browser import DESK, press, serious_findings, sign_in, tab
-from tests.rig.motion import write_study
-from tests.rig.pockets import fail_a_round
-from tests.rig.service import ADMIN_TOKEN
+from rig.browser import DESK, press, serious_findings, sign_in, tab
+from rig.motion import write_study
+from rig.pockets import fail_a_round
+from rig.service import ADMIN_TOKEN
 
 ROUND = [("global", "")]
 

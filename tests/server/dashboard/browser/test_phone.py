@@ -5,11 +5,11 @@ import pytest
 from playwright.sync_api import expect
 from sqlalchemy import select
 
-from actiserv._wire.signal import unpack_signal
+from actiserv_core.wire.signal import unpack_signal
 from actiserv_server.recordings.tables import StoredRecording
-from tests.rig.browser import PHONE, add_sensors, overflows, replay, serious_findings, tab
-from tests.rig.pockets import RATE_HZ, real
-from tests.rig.processes import until
+from rig.browser import PHONE, add_sensors, overflows, replay, serious_findings, tab
+from rig.pockets import RATE_HZ, real
+from rig.processes import until
 
 IPHONE = "Mozilla/5.0 (iPhone; CPU iPhone OS 18_0 like Mac OS X) AppleWebKit/605.1.15 Mobile/15E148"
 LEAD_IN_S = 5 + 2

@@ -1,0 +1,1 @@
+"""Speaking to a running service as its operator."""

@@ -1,1 +1,0 @@
-"""Files that people bring, as recordings in the product's units."""

@@ -1,0 +1,7 @@
+"""What every part must agree on, with numpy alone.
+
+Others may use every module here: `signal` (samples to windows), `model` (the file format, the
+recurrence, timelines), `rules` (the default family), `papers` (the other six, found through
+`families`), `wire` (bytes between a device and the service), and `errors`, `arrays`, `files` and
+`palette`. `runtime` finds the same path in C.
+"""

@@ -1,0 +1,1 @@
+"""The six families from the papers, as devices run them."""

@@ -1,0 +1,73 @@
+"""Keeps one wearer's wrong labels from teaching everybody's model."""
+
+import numpy as np
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+
+from actiserv_core.arrays import Bools, Floats, Ints
+from actiserv_learning.examples import Examples, groups_of
+
+_FOLDS = 3
+_FEWEST_WEARERS = 5
+_FEWEST_WINDOWS = 5
+_FIT_WINDOWS = 3000
+_MOST_AGREEING = 0.1
+_LEAST_ALIKE = 0.7
+_COMMONLY_WRONG = 0.12
+_DOUBTFUL = 0.3
+
+
+def without_mislabelled(community: Examples, rng: np.random.Generator) -> Examples:
+    """Leave out each label that, by the other wearers' data, is another activity.
+
+    Unusual wearers teach the most, so all of an activity in a recording must plainly be one other.
+    Only where wrong labels are common is doubt about a single bout reason enough.
+    """
+    if len(community.wearers) < _FEWEST_WEARERS:
+        return community
+    labels = community.labels(community.activities)
+    whole = groups_of(community.wearer, community.recording, community.activity)
+    bouts = (np.diff(whole, prepend=whole[0]) != 0).cumsum()
+    answers = _answers(community, np.ones(len(community), bool), rng)
+    agreeing = _shares(answers, labels, bouts)[0]
+    telling = np.bincount(bouts)[bouts] >= _FEWEST_WINDOWS
+    if (agreeing[telling] < _MOST_AGREEING).sum() > _COMMONLY_WRONG * telling.sum():
+        # The wrong labels have misled the judge too, so it learns again without them.
+        answers = _answers(community, ~_unless_hard(agreeing < _DOUBTFUL, labels), rng)
+        wrong = _shares(answers, labels, bouts)[0] < _DOUBTFUL
+    else:
+        agreeing, alike = _shares(answers, labels, whole)
+        wrong = (agreeing <= _MOST_AGREEING) & (alike >= _LEAST_ALIKE)
+    return community.take(~_unless_hard(wrong, labels))
+
+
+def _answers(community: Examples, trusted: Bools, rng: np.random.Generator) -> Ints:
+    """What a linear discriminant of other wearers' trusted windows takes each window for."""
+    features = community.features.astype(np.float32)
+    features = ((features - features.mean(axis=0)) / (features.std(axis=0) + 1)).clip(-4, 4)
+    labels = community.labels(community.activities)
+    fold = np.searchsorted(community.wearers, community.wearer) % _FOLDS
+    answers = labels.copy()
+    for held in range(_FOLDS):
+        others = rng.permutation(np.flatnonzero((fold != held) & trusted))[:_FIT_WINDOWS]
+        known = np.unique(labels[others])
+        # An activity that only these wearers have cannot be judged by the others.
+        judged = (fold == held) & np.isin(labels, known)
+        if len(known) > 1 and len(others) > 2 * len(known) and judged.any():
+            judge = LinearDiscriminantAnalysis(solver="lsqr", shrinkage=0.1)
+            answers[judged] = judge.fit(features[others], labels[others]).predict(features[judged])
+    return answers
+
+
+def _shares(answers: Ints, labels: Ints, group: Ints) -> tuple[Floats, Floats]:
+    """For each window, the share of its group taken for its label, and for any one activity."""
+    votes = np.zeros((group.max() + 1, labels.max() + 1))
+    np.add.at(votes, (group, answers), 1)
+    shares = votes / votes.sum(axis=1, keepdims=True)
+    return shares[group, labels], shares.max(axis=1)[group]
+
+
+def _unless_hard(wrong: Bools, labels: Ints) -> Bools:
+    """Where most of an activity would go, it is the judge that cannot tell it from another."""
+    hard = np.bincount(labels, wrong) > np.bincount(labels) * 0.5
+    plain: Bools = wrong & ~hard[labels]
+    return plain

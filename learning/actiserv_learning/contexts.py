@@ -1,0 +1,39 @@
+"""Which context an activity belongs to, going by how much its wearers move."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+import numpy as np
+
+from actiserv_core.arrays import Floats
+from actiserv_core.signal.grid import COUNTS_PER_MS2
+from actiserv_learning.examples import Examples
+
+STILL, MOVING = "still", "moving"
+
+# Postures stay below 0.3 m/s² on a phone or a watch; typing and writing begin at 0.7.
+STILL_BELOW_MS2 = 0.5
+
+
+def motion_ms2(examples: Examples) -> Floats:
+    """The deviation of each window's acceleration, over all three axes."""
+    variance = examples.windows[..., :3].var(axis=1, dtype=np.float32).sum(axis=1)
+    motion: Floats = np.sqrt(variance) / COUNTS_PER_MS2
+    return motion
+
+
+def contexts_of(examples: Examples) -> dict[str, str]:
+    motion = motion_ms2(examples)
+    return {
+        name: STILL if np.median(motion[examples.activity == name]) < STILL_BELOW_MS2 else MOVING
+        for name in examples.activities
+    }
+
+
+def merge_postures(examples: Examples, *, keep: Collection[str] = ()) -> Examples:
+    """Without gravity one posture looks like any other, so all are called "still"."""
+    if examples.sensors != "linear":
+        return examples
+    postures = [a for a, c in contexts_of(examples).items() if c == STILL and a not in keep]
+    merged = np.where(np.isin(examples.activity, postures), STILL, examples.activity)
+    return replace(examples, activity=merged)

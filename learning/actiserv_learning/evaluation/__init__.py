@@ -1,0 +1,1 @@
+"""The protocols that measure accuracy on held-out wearers, and their figures."""

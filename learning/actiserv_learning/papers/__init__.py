@@ -1,0 +1,1 @@
+"""Trains the six families from the papers."""

@@ -1,0 +1,70 @@
+"""The same windows as other wearers and other devices might have recorded them."""
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from actiserv_core.arrays import Counts, Floats
+from actiserv_core.signal.grid import RATE_HZ, WINDOW
+
+_PACE = 0.12
+_VIGOUR = 0.15
+_SLOW_SHARE = 0.35
+_SLOW_RATES_HZ = (16, 26)
+_SAMPLES = np.arange(WINDOW)
+_BATCH = 256
+
+
+def varied(windows: Counts, rng: np.random.Generator, *, tilt_degrees: float | None) -> Counts:
+    """Each window at another pace and vigour, tilted, and some from a slow sensor.
+
+    With no `tilt_degrees`, the device is turned any way up.
+    """
+    result = np.empty_like(windows)
+    for start in range(0, len(windows), _BATCH):
+        batch = _resampled(windows[start : start + _BATCH].astype(np.float32), rng)
+        batch = _turned(_scaled(batch, rng), rng, tilt_degrees=tilt_degrees)
+        result[start : start + _BATCH] = np.rint(batch).clip(-32768, 32767)
+    return result
+
+
+def _resampled(windows: Floats, rng: np.random.Generator) -> Floats:
+    middle, last = (WINDOW - 1) / 2, WINDOW - 1
+    pace = np.exp(rng.uniform(-_PACE, _PACE, (len(windows), 1)))
+    mirrored = last - np.abs(last - np.abs(middle + (_SAMPLES - middle) * pace))
+    windows = _at(windows, mirrored)
+    slow = rng.random(len(windows)) < _SLOW_SHARE
+    step = RATE_HZ / rng.uniform(*_SLOW_RATES_HZ, (slow.sum(), 1))
+    windows[slow] = _at(_at(windows[slow], np.minimum(_SAMPLES * step, last)), _SAMPLES / step)
+    return windows
+
+
+def _at(windows: Floats, positions: Floats) -> Floats:
+    """Linear interpolation at positions (n, 128), counted in samples."""
+    before = np.minimum(positions.astype(np.intp), WINDOW - 2)
+    fraction = (positions - before).astype(np.float32)[..., None]
+    rows = windows.reshape(-1, windows.shape[2])
+    index = before + WINDOW * np.arange(len(windows))[:, None]
+    left = rows.take(index, axis=0)
+    between: Floats = left + (rows.take(index + 1, axis=0) - left) * fraction
+    return between
+
+
+def _scaled(windows: Floats, rng: np.random.Generator) -> Floats:
+    gravity = np.full(WINDOW, 1 / WINDOW, np.float32) @ windows
+    gravity[:, 3:] = 0
+    vigour = np.exp(_VIGOUR * rng.standard_normal((len(windows), 1, 1), np.float32))
+    scaled: Floats = windows * vigour + gravity[:, None] * (1 - vigour)
+    return scaled
+
+
+def _turned(windows: Floats, rng: np.random.Generator, *, tilt_degrees: float | None) -> Floats:
+    if tilt_degrees is None:
+        rotations = Rotation.from_quat(rng.standard_normal((len(windows), 4)))
+    else:
+        rotations = Rotation.from_rotvec(rng.normal(0, np.radians(tilt_degrees), (len(windows), 3)))
+    vectors = windows.reshape(len(windows), -1, 3)
+    turned: Floats = (vectors @ rotations.as_matrix().astype(np.float32)).reshape(windows.shape)
+    if tilt_degrees is None:
+        # The other limb moves as this one's mirror image, which keeps the sign of rotations.
+        turned[rng.random(len(windows)) < 0.5, :, :3] *= -1
+    return turned

@@ -1,0 +1,105 @@
+"""A module in floating point: one rectified layer, trained by AdamW.
+
+scikit-learn's perceptron has no dropout or input noise, and both matter for unseen wearers.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from actiserv_core.arrays import Bools, Floats, Ints
+
+_BATCH = 128
+_WARM_UP_STEPS = 50
+_WEIGHT_DECAY = 0.05
+_DROPOUT = 0.1
+_LABEL_SMOOTHING = 0.02
+_NOISE_POOL = 1024
+
+
+class Network(NamedTuple):
+    """Shapes: (features, dimensions), (dimensions,), (dimensions, answers), (answers,)."""
+
+    projection: Floats
+    offsets: Floats
+    rules: Floats
+    biases: Floats
+
+
+class Schedule(NamedTuple):
+    """`noise` is added to every standardised feature, in deviations."""
+
+    steps: int
+    rate: float
+    noise: float
+
+
+def random_network(
+    features: int, dimensions: int, answers: int, rng: np.random.Generator
+) -> Network:
+    return Network(
+        projection=rng.standard_normal((features, dimensions)) / np.sqrt(features),
+        offsets=np.zeros(dimensions),
+        rules=rng.standard_normal((dimensions, answers)) / np.sqrt(dimensions),
+        biases=np.zeros(answers),
+    )
+
+
+def fit(
+    start: Network,
+    features: Floats,
+    answers: Ints,
+    spared: Bools,
+    chances: Floats,
+    schedule: Schedule,
+    rng: np.random.Generator,
+) -> Network:
+    """Minimise cross-entropy over rows of `features` (n, features) drawn with `chances`.
+
+    A row's `spared` answers are left out of its softmax.
+    """
+    flat = np.concatenate([part.ravel() for part in start]).astype(np.float32)
+    slope, momentum, energy = np.zeros((3, len(flat)), np.float32)
+    network, slopes = _views(flat, start), _views(slope, start)
+    count, (inputs, dimensions) = len(start.biases), start.projection.shape
+    targets = (np.eye(count) * (1 - _LABEL_SMOOTHING) + _LABEL_SMOOTHING / count).astype(np.float32)
+    lost_smoothing = spared.sum(axis=1, dtype=np.float32) * _LABEL_SMOOTHING / count
+    # Drawing fresh noise would take longer than the training, so each step takes a slice of a pool.
+    noise = schedule.noise * rng.standard_normal((_NOISE_POOL + _BATCH, inputs), np.float32)
+    kept = (rng.random((_NOISE_POOL + _BATCH, dimensions)) > _DROPOUT) / np.float32(1 - _DROPOUT)
+    batches = rng.choice(len(features), (schedule.steps, _BATCH), p=chances / chances.sum())
+    for step, (rows, at) in enumerate(
+        zip(batches, rng.integers(_NOISE_POOL, size=len(batches)), strict=True)
+    ):
+        pool = slice(at, at + _BATCH)
+        wanted = targets[answers[rows]] * ~spared[rows]
+        wanted[np.arange(_BATCH), answers[rows]] += lost_smoothing[rows]
+        _backpropagate(network, features[rows] + noise[pool], wanted, kept[pool], slopes)
+        rate = schedule.rate * min(1, (step + 1) / _WARM_UP_STEPS) * (1 - step / schedule.steps)
+        momentum += 0.1 * (slope - momentum)
+        energy += 0.01 * (slope * slope - energy)
+        flat *= 1 - rate * _WEIGHT_DECAY
+        flat -= rate * (1 - 0.99 ** (step + 1)) ** 0.5 * momentum / (np.sqrt(energy) + 1e-8)
+    return network
+
+
+def _backpropagate(
+    network: Network, inputs: Floats, targets: Floats, kept: Floats, slopes: Network
+) -> None:
+    sums = inputs @ network.projection + network.offsets
+    gates = (sums > 0) * kept
+    hidden = sums * gates
+    logits = hidden @ network.rules + network.biases
+    logits[targets == 0] = -np.inf
+    odds = np.exp(logits - logits.max(axis=1, keepdims=True))
+    errors = (odds / odds.sum(axis=1, keepdims=True) - targets) / len(inputs)
+    hidden_errors = errors @ network.rules.T * gates
+    np.matmul(inputs.T, hidden_errors, out=slopes.projection)
+    np.matmul(hidden.T, errors, out=slopes.rules)
+    hidden_errors.sum(axis=0, out=slopes.offsets)
+    errors.sum(axis=0, out=slopes.biases)
+
+
+def _views(flat: Floats, like: Network) -> Network:
+    parts = np.split(flat, np.cumsum([part.size for part in like])[:-1])
+    return Network(*(part.reshape(old.shape) for part, old in zip(parts, like, strict=True)))

@@ -1,0 +1,58 @@
+"""The dashboard's pages, and an operator who uses them without a browser."""
+
+import re
+from html import unescape
+
+from actiserv_server.dashboard.mounting import GUARDED
+from rig.service import ADMIN_TOKEN
+
+LISTS = (
+    "/",
+    "/wearers",
+    "/wearers?only=attention&order=score",
+    "/wearers?search=0&order=labelled",
+    "/recordings",
+    "/recordings?state=all",
+    "/community",
+    "/jobs",
+    "/invites",
+    "/data",
+    "/audit",
+)
+
+
+def every_page(service, wearer_id):
+    recording = service.admin.items(f"/recordings?wearer_id={wearer_id}")[0]["id"]
+    details = f"/wearers/{wearer_id}", f"/recordings/{recording}", f"/sets/{service.base()['id']}"
+    return [*LISTS, *details]
+
+
+def guarded_paths(method, device):
+    """Every route behind the sign-in, with its blanks filled in."""
+    blanks = {"wearer_id": device.id, "view": "axes", "verdict": "quarantine"}
+    return [
+        re.sub(r"{(\w+)}", lambda blank: blanks.get(blank[1], "1"), route.path)
+        for page in GUARDED
+        for route in page.router.routes
+        if method in route.methods
+    ]
+
+
+def words_of(page):
+    return " ".join(unescape(re.sub(r"<[^>]*>", " ", page)).split())
+
+
+class Operator:
+    def __init__(self, service):
+        self.http = service.http
+        self.http.post("/sign-in", data={"token": ADMIN_TOKEN}, follow_redirects=False)
+        self.form_token = re.search(r'name="form_token" value="(\w+)"', self.get("/audit"))[1]
+
+    def get(self, path):
+        response = self.http.get(path, headers={"Accept": "text/html"}, follow_redirects=False)
+        assert response.status_code == 200, (path, response.text)
+        return response.text
+
+    def post(self, path, files=None, **fields):
+        data = {"form_token": self.form_token, **fields}
+        return self.http.post(path, data=data, files=files, headers={"Accept": "text/html"})

@@ -1,0 +1,1 @@
+"""Running the service as a whole: preparing its database, backups, probes, status and rounds."""

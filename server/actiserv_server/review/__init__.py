@@ -1,0 +1,1 @@
+"""Changes to stored recordings, and the training that follows them."""

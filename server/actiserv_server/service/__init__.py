@@ -1,1 +1,0 @@
-"""The service as a whole: its signing key, training settings and counts."""

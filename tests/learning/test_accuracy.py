@@ -1,0 +1,107 @@
+"""Floors and behaviours on the first fold of real studies. docs/accuracy.md has all four folds."""
+
+from functools import partial
+
+import pytest
+
+from actiserv import Model
+from actiserv_core.model.timeline import classify
+from actiserv_learning.audit import audit, without_suspects
+from actiserv_learning.evaluation.figures import summarise
+from actiserv_learning.evaluation.protocol import try_wearer
+from actiserv_readers.study import read_study
+from benchmarks.accuracy import devices, mistakes, unknown
+from benchmarks.accuracy.folds import folds_of, percent
+from rig.needs import shared
+
+
+@pytest.fixture(scope="module")
+def hapt():
+    return folds_of(shared("studies/hapt.zip"))[:1]
+
+
+@pytest.fixture(scope="module")
+def motionsense():
+    return folds_of(shared("studies/motionsense.zip"))[:1]
+
+
+def base(folds):
+    return percent(fold.answers(fold.trained.base) for fold in folds)
+
+
+def stages(fold):
+    trials = (t for w in fold.held_out for t in try_wearer(fold.trained, w, fold.rng()))
+    return {stage.title: stage for stage in summarise(trials)}
+
+
+def test_hapt_holds_its_floors_in_48_kib_and_reliability_is_calibrated(hapt):
+    found = stages(hapt[0])
+    assert found["base"].live >= 0.965
+    assert found["retrained, 60 s"].live >= 0.975
+    assert max(stage.calibration_error for stage in found.values()) <= 0.05
+    assert max(stage.model_bytes for stage in found.values()) <= 48 * 1024
+
+
+def test_each_stage_gains_where_wearers_differ_most():
+    found = stages(folds_of("shoulder")[0])
+    assert found["base"].live < found["masked, 60 s"].live < found["retrained, 60 s"].live
+    assert found["retrained, 60 s"].live >= 0.96
+
+
+def test_the_queue_is_as_accurate_as_asking_every_module(hapt):
+    assert base(hapt) >= devices.asking_every_module(hapt) - 0.3
+
+
+def test_mislabelled_enrolment_is_not_released(hapt):
+    assert mistakes.with_swapped_enrolment(hapt) >= base(hapt) - 0.5
+
+
+def test_the_audit_sets_aside_both_halves_of_a_swap_and_nothing_else(motionsense):
+    """Accuracy after a swap misses its aim on this study, as docs/accuracy.md says."""
+    for wearer in motionsense[0].held_out:
+        own = mistakes.swapped(wearer.enrolments[60])
+        kept = without_suspects(own, audit(own, motionsense[0].trained.base))
+        assert kept.activities == ["downstairs", "running", "standing", "upstairs"]
+
+
+@pytest.mark.parametrize("whole_wearers", [True, False])
+def test_a_fifth_of_the_community_mislabelled_costs_at_most_a_point(hapt, whole_wearers):
+    assert mistakes.with_wrong_community(hapt, whole_wearers=whole_wearers) >= base(hapt) - 1
+
+
+def test_an_unusual_but_honest_wearer_gains(hapt):
+    before, after = mistakes.unusual_wearers(hapt)
+    assert after >= max(before + 5, 93)
+
+
+@pytest.mark.parametrize("rate_hz", [20, 25, 100])
+def test_the_rate_makes_little_difference(hapt, rate_hz):
+    assert devices.after(partial(devices.sampled, rate_hz=rate_hz), hapt) >= base(hapt) - 2
+
+
+@pytest.mark.parametrize("sensors", ["accel", "linear"])
+def test_a_set_for_fewer_sensors_works(hapt, sensors):
+    assert devices.with_sensors(sensors, hapt) >= 88
+
+
+def test_motionsense_holds_its_floor_any_way_up(motionsense):
+    assert base(motionsense) >= 98
+    assert devices.turned_at_random(motionsense) >= 95
+
+
+def test_running_is_unknown_to_a_set_that_never_saw_it(motionsense):
+    running, others = unknown.flagged("running", motionsense)
+    assert running >= 88  # 90 is the target over all four folds
+    assert others <= 5
+
+
+@pytest.mark.parametrize("sensors", ["accel+gyro", "accel"])
+@pytest.mark.parametrize("signs", [[1, 1, 1], [-1, -1, 1], [-1, 1, -1], [1, -1, -1]])
+def test_the_starter_knows_another_makers_phone_at_20_hz_in_any_pocket(sensors, signs):
+    study = read_study(shared("studies/published-layouts/wisdm.zip") / "raw/phone", warn=print)
+    model, right = Model.starter(sensors), {}
+    for entry in study.entries:
+        if (name := entry.spans[0].activity.replace("jogging", "running")) in model.activities:
+            live = classify(model, [devices.signed(study.load(entry), 2 * signs)]).live
+            right[name] = (live == model.activities.index(name)).mean() >= 0.8
+    assert right == dict.fromkeys(["walking", "running", "sitting", "standing"], True)

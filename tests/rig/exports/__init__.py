@@ -1,7 +1,0 @@
-"""One generated walk, written as each app and logger would write it."""
-
-from tests.rig.exports import loggers, phones, sensor_logger, tables  # noqa: F401
-from tests.rig.exports.sensor_logger import push_messages
-from tests.rig.exports.writing import RATE_HZ, SECRETS, START, WRITERS, table, walk, zipped
-
-__all__ = ["RATE_HZ", "SECRETS", "START", "WRITERS", "push_messages", "table", "walk", "zipped"]

@@ -1,1 +1,0 @@
-"""Arrays in, models out: no database, no HTTP, no Celery."""
