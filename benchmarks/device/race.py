@@ -10,7 +10,6 @@ import click
 import numpy as np
 
 from actiserv import Recognizer
-from actiserv_cli.output.console import progress
 from actiserv_core.arrays import Counts, Floats, Ints
 from actiserv_core.rules.features import features_of
 from actiserv_core.signal.grid import HOP, HOP_S, RATE_HZ, from_counts
@@ -102,8 +101,7 @@ class _Race:
 
 def table(study: Study, train_windows: int, recordings: int | None) -> Table:
     held_out = first_fold(study)
-    with progress() as bars:
-        examples = read_examples(study, None)
+    examples = read_examples(study, None)
     community = examples.of_wearers(set(study.wearers) - set(held_out))
     visits = [visit for wearer in held_out for visit in load_newcomer(study, wearer).later]
     labels = []

@@ -12,7 +12,7 @@ from actiserv_server.dashboard.screen import Screen
 from actiserv_server.http.dependencies import RowId, Transaction
 from actiserv_server.http.downloads import model_file
 from actiserv_server.jobs.tables import Job
-from actiserv_server.operations import training as rounds
+from actiserv_server.operations import training as choices
 from actiserv_server.operations.schemas import Training
 from actiserv_server.releases.retirement import retire_set
 from actiserv_server.sets.population import base_of, bytes_of, find_set
@@ -41,14 +41,14 @@ def show_community(screen: Screen, sensors: Profile = "accel+gyro") -> Response:
         last_round=session.scalar(rounds.limit(1)),
         activities=activities.all_activities(session),
         transitions=activities.all_transitions(session),
-        training=rounds.training_settings(session),
+        training=choices.training_settings(session),
         families=list(FAMILIES),
     )
 
 
 @router.post("/community/rounds")
 def start_round(screen: Screen) -> Response:
-    job = rounds.start_round(screen.session)
+    job = choices.start_round(screen.session)
     return screen.done(f"A round is queued as job {job}.", "/community")
 
 
@@ -74,7 +74,7 @@ def set_transition(form: Posted, screen: Screen) -> Response:
 
 @router.post("/community/training")
 def set_training(form: Posted, screen: Screen) -> Response:
-    rounds.set_training(screen.session, form.read(Training))
+    choices.set_training(screen.session, form.read(Training))
     return screen.done("The settings are saved, and a round is queued.", "/community")
 
 
