@@ -17,6 +17,7 @@ LISTS = (
     "/jobs",
     "/invites",
     "/data",
+    "/staff",
     "/audit",
 )
 
@@ -43,9 +44,9 @@ def words_of(page):
 
 
 class Operator:
-    def __init__(self, service):
+    def __init__(self, service, token=ADMIN_TOKEN):
         self.http = service.http
-        self.http.post("/sign-in", data={"token": ADMIN_TOKEN}, follow_redirects=False)
+        self.http.post("/sign-in", data={"token": token}, follow_redirects=False)
         self.form_token = re.search(r'name="form_token" value="(\w+)"', self.get("/audit"))[1]
 
     def get(self, path):

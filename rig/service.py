@@ -107,6 +107,10 @@ class Service:
         self._joined += 1
         return Device(self.http, response.json(), self._joined)
 
+    def staff(self, role, name=None):
+        created = self.admin("POST", "/staff", {"name": name or secrets.token_hex(4), "role": role})
+        return Caller(self.http, created["token"], "/v1/admin")
+
     def import_wearer(self, number, activities=COMMON, seconds=20, **options):
         for activity in activities:
             entry = upload(activity, seconds, seed=[number, len(activity)], **options)

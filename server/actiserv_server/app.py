@@ -14,7 +14,9 @@ from actiserv_server.feedback import routes as feedback
 from actiserv_server.http.admin_token import admin_token
 from actiserv_server.http.limits import BodyLimits
 from actiserv_server.http.observation import Observation
+from actiserv_server.http.origins import OtherOrigins
 from actiserv_server.http.problems import answer_problems
+from actiserv_server.http.proxies import Proxies
 from actiserv_server.http.routers import Api
 from actiserv_server.jobs import routes as jobs
 from actiserv_server.live import routes as live
@@ -29,6 +31,7 @@ from actiserv_server.releases import routes as releases
 from actiserv_server.review import routes as review
 from actiserv_server.sets import routes as sets
 from actiserv_server.settings import Settings
+from actiserv_server.staff import routes as staff
 from actiserv_server.storage.engine import make_engine, make_sessions
 from actiserv_server.uploads import routes as uploads
 
@@ -59,6 +62,7 @@ ROUTERS = [
     releases.of_sets,
     privacy.admin,
     audit.admin,
+    staff.admin,
     jobs.router,
 ]
 
@@ -66,9 +70,9 @@ _DESCRIPTION = """
 A device **joins** with an invite, uploads labelled **recordings**, and **syncs** to fetch each
 better **release**. Acceleration is in m/s² with Android's sign, and rotation in rad/s.
 
-Routes under `/v1/admin` take the admin token; the rest of `/v1` takes a wearer's. A refusal is
-`{"code", "message"}`, and stores nothing. After a 429, a 5xx or no answer, repeat the request:
-uploads carry ids of your choosing, so nothing is stored twice. JSON bodies may be gzipped.
+Routes under `/v1/admin` take the admin token or a staff token; the rest of `/v1` takes a wearer's.
+A refusal is `{"code", "message"}`, and stores nothing. After a 429, a 5xx or no answer, repeat
+the request: uploads carry ids of your choosing, so nothing is stored twice. JSON may be gzipped.
 """
 
 
@@ -103,4 +107,7 @@ def create_app(settings: Settings) -> FastAPI:
     app.add_middleware(Access, settings, engine, app.state.admin_token)
     app.add_middleware(BodyLimits, settings)
     app.add_middleware(Observation, app.state.metrics.count_request)
+    app.add_middleware(Proxies, settings.trusted_proxies)
+    if settings.allowed_origins:
+        app.add_middleware(OtherOrigins, settings.allowed_origins)
     return app

@@ -25,6 +25,11 @@ class BadInviteError(RefusalError):
     code = "bad_invite"
 
 
+class ForbiddenError(RefusalError):
+    status = 403
+    code = "forbidden"
+
+
 class NotFoundError(RefusalError):
     status = 404
     code = "not_found"

@@ -1,8 +1,10 @@
 """How a process is configured. Each field is also an environment variable, `ACTISERV_NAME`."""
 
+import os
 from pathlib import Path
+from urllib.parse import urlsplit
 
-from pydantic import Field, SecretStr
+from pydantic import Field, SecretStr, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 MIB = 1024 * 1024
@@ -18,12 +20,20 @@ class Settings(BaseSettings):
     database_wait_s: float = Field(
         default=10.0, ge=0, description="How long a start waits for a silent Postgres."
     )
+    prepare_statements: bool = Field(
+        default=True, description="Off for a pooler that shares connections between transactions."
+    )
     broker_url: str | None = Field(default=None, repr=False, description="Unset: local processes.")
     queue_prefix: str = Field(default="actiserv", description="Keeps services on one broker apart.")
     admin_token: SecretStr | None = Field(
         default=None, description="Unset: made once, kept in data_dir."
     )
     public_url: str | None = Field(default=None, description="Where phones reach the service.")
+    allowed_origins: str = Field(default="", description="Sites whose pages may call the API.")
+    trusted_proxies: str = Field(
+        default_factory=lambda: os.environ.get("FORWARDED_ALLOW_IPS", "127.0.0.1"),
+        description="Whose word on a caller's address is believed.",
+    )
     connections: int = Field(
         default=8, ge=1, description="Requests that one process serves at a time."
     )
@@ -69,3 +79,26 @@ class Settings(BaseSettings):
     admin_requests_per_minute: int = Field(default=60_000, ge=1)
     joins_per_minute: int = Field(default=60, ge=1, description="From one address.")
     wrong_admin_tokens_per_minute: int = Field(default=600, ge=1, description="From one address.")
+
+    @field_validator("public_url")
+    @classmethod
+    def _is_an_origin(cls, address: str | None) -> str | None:
+        """The pages load their scripts from the root, so they cannot be served under a path."""
+        return address and _origin(address)
+
+    @field_validator("allowed_origins")
+    @classmethod
+    def _are_origins(cls, listed: str) -> str:
+        addresses = listed.replace(",", " ").split()
+        return ",".join(each if each == "*" else _origin(each) for each in addresses)
+
+
+def _origin(address: str) -> str:
+    """As a browser spells it."""
+    scheme, host, path, query, fragment = urlsplit(address.strip().lower())
+    if not (scheme and host) or path.strip("/") or query or fragment or "*" in host:
+        raise ValueError(
+            f"{address} must be a scheme and a host with no path, as in https://har.example.org"
+        )
+    default_port = {"http": ":80", "https": ":443"}.get(scheme, "")
+    return f"{scheme}://{host.removesuffix(default_port)}"

@@ -108,6 +108,7 @@ def _server(app: FastAPI, certificate: Path | None, key: Path | None) -> uvicorn
         log_config=None,
         access_log=False,
         server_header=False,
+        proxy_headers=False,
         timeout_graceful_shutdown=_REQUEST_DRAIN_S,
     )
     return uvicorn.Server(config)

@@ -20,7 +20,8 @@ def read_settings(**flags: Any) -> Settings:
     except ValidationError as error:
         first = error.errors()[0]
         variable = f"ACTISERV_{first['loc'][0]}".upper()
-        raise InputError(f"{variable}: {first['msg']}. Correct it, or unset it.") from None
+        fault = first["msg"].removeprefix("Value error, ")
+        raise InputError(f"{variable}: {fault}. Correct it, or unset it.") from None
 
 
 @contextmanager

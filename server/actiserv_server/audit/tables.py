@@ -13,6 +13,7 @@ class AuditEntry(Base):
 
     id: Mapped[int] = mapped_column(BigId, primary_key=True)
     action: Mapped[str]
+    actor: Mapped[str | None]
     wearer_id: Mapped[str | None] = mapped_column(
         ForeignKey("wearers.id", ondelete="SET NULL"), index=True
     )

@@ -9,9 +9,10 @@ from pydantic import BaseModel, ValidationError
 from starlette.datastructures import FormData, UploadFile
 
 from actiserv import ActiServError, InputError
-from actiserv_server.dashboard.sign_ins import FormToken
+from actiserv_server.dashboard.sign_ins import FormToken, SignedIn
 from actiserv_server.errors import RefusalError
-from actiserv_server.membership.access import same_token
+from actiserv_server.http.paths import route_path
+from actiserv_server.wearers.tokens import same_token
 
 Schema = TypeVar("Schema", bound=BaseModel)
 
@@ -86,6 +87,11 @@ async def _fields(request: Request, token: FormToken) -> AsyncIterator[Fields]:
 Posted = Annotated[Fields, Depends(_fields)]
 
 
+async def _require_role(request: Request, staff: SignedIn) -> None:
+    staff.require(request.method, route_path(request.scope))
+
+
 def guarded_router() -> APIRouter:
-    """Its routes need a sign-in and, if they change anything, the form token."""
-    return APIRouter(dependencies=[Depends(_fields)], include_in_schema=False)
+    """Its routes need a sign-in, a role that allows them and, to post, the form token."""
+    guards = [Depends(_require_role), Depends(_fields)]
+    return APIRouter(dependencies=guards, include_in_schema=False)

@@ -15,6 +15,7 @@ from actiserv_server.dashboard.pages import (
     recordings,
     reference,
     sign_in,
+    staff,
     uploads,
     wearer,
     wearers,
@@ -22,7 +23,19 @@ from actiserv_server.dashboard.pages import (
 from actiserv_server.dashboard.refusals import show_refusals
 from actiserv_server.http.throttle import Throttle
 
-GUARDED = (overview, wearers, wearer, recordings, community, jobs, invites, data, uploads, audit)
+GUARDED = (
+    overview,
+    wearers,
+    wearer,
+    recordings,
+    community,
+    jobs,
+    invites,
+    data,
+    uploads,
+    audit,
+    staff,
+)
 OPEN = (sign_in, phone, reference)
 
 

@@ -12,7 +12,7 @@ from sqlalchemy import Select, func, select
 
 from actiserv_server.activities.colours import colours_of
 from actiserv_server.dashboard.rendering import render
-from actiserv_server.dashboard.sign_ins import FormToken
+from actiserv_server.dashboard.sign_ins import FormToken, SignedIn
 from actiserv_server.http.dependencies import Transaction
 from actiserv_server.jobs.queue import count_jobs
 from actiserv_server.recordings.tables import StoredRecording
@@ -35,6 +35,7 @@ class Sheet:
 @dataclass
 class _Screen:
     request: Request
+    staff: SignedIn
     form_token: FormToken
     session: Transaction
 
@@ -44,6 +45,7 @@ class _Screen:
             template,
             status=200,
             form_token=self.form_token,
+            staff=self.staff,
             link=self.link,
             can_reload=self.request.method == "GET",
             notice=unquote(self.request.cookies.get(_NOTICE, "")),

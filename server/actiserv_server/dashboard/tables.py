@@ -10,4 +10,6 @@ class SignIn(Base):
 
     digest: Mapped[str] = mapped_column(primary_key=True)
     """Of the cookie, keyed with the admin token, so that a new token signs everyone out."""
+    staff_token_id: Mapped[int | None]
+    """None for the admin token."""
     expires_at: Mapped[datetime]

@@ -14,7 +14,7 @@ PROBLEMS: dict[int | str, dict[str, Any]] = {
     503: {"model": Problem, "description": "The database is not available.", "headers": _WAIT},
 }
 
-_TOKENS = {"wearer": "From `POST /v1/join`.", "admin": "The admin token."}
+_TOKENS = {"wearer": "From `POST /v1/join`.", "admin": "The admin token, or a staff token."}
 
 
 def wearer_router(tag: str) -> APIRouter:

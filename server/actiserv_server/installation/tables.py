@@ -14,4 +14,8 @@ class Service(Base):
     signing_key: Mapped[bytes]
     family: Mapped[str] = mapped_column(default="rules")
     max_features: Mapped[int | None]
+    round_at: Mapped[datetime | None]
+    """When the last round began."""
+    round_labelled_s: Mapped[float | None]
+    """How much the community had labelled then."""
     created_at: Mapped[datetime] = mapped_column(default=now)

@@ -36,6 +36,8 @@ class Job(Base):
     subject: Mapped[str]
     """Whom it is for, if anyone. They may be gone by the time it runs."""
     lane: Mapped[Lane] = mapped_column(String)
+    yields: Mapped[bool] = mapped_column(default=False)
+    """Nobody is waiting for it, so the other jobs of its lane go first."""
     state: Mapped[State] = mapped_column(String, default="queued")
     attempt: Mapped[int] = mapped_column(default=0)
     """Rises with every claim. Only the holder of the latest attempt may write."""

@@ -10,6 +10,7 @@ from actiserv_server.http.paths import JOIN_PATH, bearer_token
 from actiserv_server.http.routers import PROBLEMS, admin_router, wearer_router
 from actiserv_server.http.schemas import PRINTABLE, Page
 from actiserv_server.membership import invites, profile
+from actiserv_server.staff.dependencies import Asking
 from actiserv_server.wearers import tokens
 from actiserv_server.wearers.dependencies import CurrentWearer, NamedWearer
 from actiserv_server.wearers.schemas import (
@@ -54,9 +55,15 @@ def change_me(change: WearerChange, wearer: CurrentWearer, session: Transaction)
 def rotate_token(
     request: Request, wearer: CurrentWearer, session: Transaction, rotation: Rotation | None = None
 ) -> NewToken:
-    """Replace the token of this request, which stops working at once."""
+    """Replace the token of this request, which stops working at once, as does its push token."""
     chosen = rotation.token if rotation else None
     return NewToken(token=tokens.rotate(session, wearer, bearer_token(request), chosen))
+
+
+@own.post("/me/push-token")
+def create_push_token(request: Request, wearer: CurrentWearer, session: Transaction) -> NewToken:
+    """A token that can only push, for the address `/v1/push?token=`. It is the same each time."""
+    return NewToken(token=tokens.grant_pushing(session, wearer, bearer_token(request)))
 
 
 @admin.get("/wearers")
@@ -90,9 +97,12 @@ def revoke_tokens(wearer: NamedWearer, session: Transaction) -> None:
 
 @admin.post("/invites", status_code=201)
 def create_invite(
-    request: Request, session: Transaction, wanted: NewInvite | None = None
+    request: Request, staff: Asking, session: Transaction, wanted: NewInvite | None = None
 ) -> CreatedInvite:
     """With no body, it lets one wearer join within 14 days."""
+    # Whoever joins as an existing wearer can export and erase them.
+    if staff.role == "app" and wanted and wanted.wearer:
+        raise staff.refusal()
     return invites.create_invite(session, wanted or NewInvite(), base_url=str(request.base_url))
 
 

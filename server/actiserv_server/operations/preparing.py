@@ -9,7 +9,7 @@ from actiserv_server.jobs.training import request_round
 from actiserv_server.operations.training import set_training, training_settings
 from actiserv_server.sets.starters import install_starters
 from actiserv_server.settings import Settings
-from actiserv_server.storage.engine import insert_if_absent
+from actiserv_server.storage.engine import insert_if_absent, require_recent_sqlite
 from actiserv_server.storage.migrate import opened, sole_writer, upgrade
 from actiserv_server.storage.starting import once_postgres_is_up
 
@@ -31,6 +31,8 @@ def migrate(settings: Settings) -> None:
 
 def furnish(connection: Connection, settings: Settings) -> None:
     """Add the signing key and this version's starter models, and apply the configured family."""
+    if connection.dialect.name == "sqlite":
+        require_recent_sqlite()
     with Session(connection, info={"settings": settings}) as session:
         is_new = insert_if_absent(session, Service, id=1, signing_key=new_signing_key())
         if install_starters(session) and not is_new:

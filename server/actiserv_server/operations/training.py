@@ -5,6 +5,7 @@ from sqlalchemy.orm import Session
 
 from actiserv_core.families import classifier_type
 from actiserv_server.audit.service import record
+from actiserv_server.installation.locks import lock_community
 from actiserv_server.installation.tables import Service
 from actiserv_server.jobs.training import request_round
 from actiserv_server.operations.schemas import Training
@@ -18,6 +19,7 @@ def training_settings(session: Session) -> Training:
 def set_training(session: Session, training: Training) -> None:
     """Rebuild the population so. Personal models follow as their devices sync."""
     classifier_type(training.family)
+    lock_community(session)
     service = session.scalars(select(Service)).one()
     service.family, service.max_features = training.family, training.max_features
     record(session, "set_training", **training.model_dump())

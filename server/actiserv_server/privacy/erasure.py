@@ -2,7 +2,7 @@
 
 import json
 
-from sqlalchemy import Engine, Text, cast, delete, event, select, update
+from sqlalchemy import Text, cast, delete, event, select, update
 from sqlalchemy.orm import Session
 
 from actiserv_server.activities.tables import Activity
@@ -13,6 +13,7 @@ from actiserv_server.jobs.tables import Job
 from actiserv_server.jobs.training import request_round
 from actiserv_server.recordings.tables import StoredRecording
 from actiserv_server.releases.retirement import destroy_sets_made_with
+from actiserv_server.storage.write_ahead import empty_write_ahead_log
 from actiserv_server.wearers.service import hold_wearer
 from actiserv_server.wearers.tables import Wearer
 
@@ -33,8 +34,7 @@ def erase(session: Session, wearer: Wearer) -> None:
     if rebuild:
         request_round(session, at_once=True)
     engine = session.get_bind().engine
-    if engine.dialect.name == "sqlite":
-        event.listen(session, "after_commit", lambda _: _empty_write_ahead_log(engine), once=True)
+    event.listen(session, "after_commit", lambda _: empty_write_ahead_log(engine), once=True)
 
 
 def _delete_private_activities(session: Session, wearer_id: str) -> None:
@@ -44,9 +44,3 @@ def _delete_private_activities(session: Session, wearer_id: str) -> None:
         labelled_so = cast(StoredRecording.labels, Text).contains(json.dumps(name), autoescape=True)
         if session.scalar(others.where(labelled_so)) is None:
             session.execute(delete(Activity).filter_by(name=name))
-
-
-def _empty_write_ahead_log(engine: Engine) -> None:
-    """It still holds the pages as they were before."""
-    with engine.connect() as connection:
-        connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")

@@ -23,11 +23,15 @@ from actiserv_server.storage.base import Base
 
 T = TypeVar("T")
 
+SQLITE_WAIT_S = 30
+
+_OLDEST_SQLITE = (3, 35)  # The first with RETURNING.
 # Postgres cannot restart in less.
 _TRUSTED_S = 0.05
 _SQLITE_PRAGMAS = (
     "journal_mode = WAL",
     "synchronous = FULL",  # An acknowledged upload survives a power cut.
+    "fullfsync = ON",  # On macOS too, where fsync stops at the drive's cache.
     "foreign_keys = ON",
     "secure_delete = ON",  # Erased rows are overwritten, not only unlinked.
 )
@@ -57,14 +61,25 @@ def make_engine(settings: Settings) -> Engine:
     # The connection that was used last has its pages cached, and is least likely to need a ping.
     shared["pool_use_lifo"] = True
     if url.get_backend_name() == "postgresql":
-        engine = create_engine(url, connect_args={"connect_timeout": 5}, **shared)
+        unprepared = {} if settings.prepare_statements else {"prepare_threshold": None}
+        engine = create_engine(url, connect_args={"connect_timeout": 5, **unprepared}, **shared)
         _ping_after_rest(engine)
         return engine
     if settings.database_url is None:
         settings.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
-    engine = create_engine(url, connect_args={"timeout": 30}, **shared)
+    engine = create_engine(url, connect_args={"timeout": SQLITE_WAIT_S}, **shared)
     event.listen(engine, "connect", _prepare_sqlite)
     return engine
+
+
+def require_recent_sqlite() -> None:
+    if sqlite3.sqlite_version_info < _OLDEST_SQLITE:
+        raise InputError(
+            f"This Python has SQLite {sqlite3.sqlite_version}; the service needs 3.35 or later. "
+            "Use a Python that brings its own, such as uv's or conda's, or name a Postgres in "
+            "ACTISERV_DATABASE_URL.",
+            code="old_sqlite",
+        )
 
 
 def for_single_reads(engine: Engine) -> Engine:

@@ -26,6 +26,8 @@ class Wearer(Base):
     release_number: Mapped[int] = mapped_column(default=0)
     """The highest number given out. The release with this number is in force."""
     pinned: Mapped[bool] = mapped_column(default=False)
+    recovering: Mapped[bool] = mapped_column(default=False)
+    """Their own model was withdrawn, and the base stands in until their next personal job ends."""
     trained_base_id: Mapped[int | None]
     """The base that their last personal job started from."""
     trained_at: Mapped[datetime | None]
@@ -34,12 +36,19 @@ class Wearer(Base):
     created_at: Mapped[datetime] = mapped_column(default=now)
     seen_at: Mapped[datetime | None]
 
+    @property
+    def holds_release(self) -> bool:
+        """Whether training must leave the release in force alone."""
+        return self.pinned and not self.recovering
+
 
 class Token(Base):
     __tablename__ = "tokens"
 
     sha256: Mapped[str] = mapped_column(primary_key=True)
     wearer_id: Mapped[str] = mapped_column(ForeignKey(Wearer.id, ondelete="CASCADE"), index=True)
+    only_pushes: Mapped[bool] = mapped_column(default=False)
+    """It stands in an address, which an app keeps and a proxy may log."""
     created_at: Mapped[datetime] = mapped_column(default=now)
 
 

@@ -11,11 +11,13 @@ from actiserv_server.jobs import heartbeats, sweeper
 from actiserv_server.jobs.publishing import Broker, publish_ready
 from actiserv_server.jobs.tables import LANES
 from actiserv_server.live.pushing import forget_old_samples
+from actiserv_server.storage.write_ahead import empty_write_ahead_log
 from actiserv_workers.runner.job import worker_name
 from actiserv_workers.runner.repeat import in_background
 
 _PUBLISH_S = 0.1
 _SWEEP_S = 1.0
+_EMPTY_LOG_S = 10.0
 _FORGET_S = 600.0
 
 
@@ -36,11 +38,13 @@ def scheduling(sessions: sessionmaker[Session], broker: Broker | None) -> Iterat
         with suppress(SQLAlchemyError):
             commit(lambda session: heartbeats.sign_off(session, worker_name()))
 
+    engine = sessions().get_bind().engine
     chores = [
         ("The scheduler's heartbeat", heartbeats.BEAT_S, partial(commit, beat)),
         ("Sweeping leases", _SWEEP_S, partial(commit, sweeper.requeue_lapsed)),
         ("Removing old jobs", _FORGET_S, partial(commit, sweeper.forget_the_past)),
         ("Removing old live samples", _FORGET_S, partial(commit, forget_old_samples)),
+        ("Emptying SQLite's log", _EMPTY_LOG_S, partial(empty_write_ahead_log, engine)),
     ]
     if broker is not None:
         chores.append(("Publishing to the broker", _PUBLISH_S, partial(publish, broker)))

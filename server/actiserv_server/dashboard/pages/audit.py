@@ -23,7 +23,16 @@ def show_audit(screen: Screen) -> Response:
 @router.get("/audit.csv")
 def download_audit(session: Transaction) -> Response:
     rows = (
-        [e.created_at.isoformat(), e.action, e.wearer_id, name, json.dumps(e.details), e.request_id]
+        [
+            e.created_at.isoformat(),
+            e.action,
+            e.wearer_id,
+            name,
+            json.dumps(e.details),
+            e.request_id,
+            e.actor,
+        ]
         for e, name in session.execute(_ENTRIES)
     )
-    return csv_file("audit", ["time", "action", "wearer_id", "wearer", "details", "request"], rows)
+    columns = ["time", "action", "wearer_id", "wearer", "details", "request", "actor"]
+    return csv_file("audit", columns, rows)

@@ -3,13 +3,13 @@ from typing import Annotated
 from fastapi import APIRouter, Depends, Form, Request, Response
 from fastapi.responses import RedirectResponse
 
-from actiserv_server.audit.service import record
+from actiserv_server.audit.service import acting, record
 from actiserv_server.dashboard import sign_ins
 from actiserv_server.dashboard.forms import Posted, require_own_site
 from actiserv_server.dashboard.refusals import own_path
 from actiserv_server.dashboard.rendering import render
 from actiserv_server.http.dependencies import Transaction
-from actiserv_server.membership.access import same_token
+from actiserv_server.staff.service import staff_with
 
 TRIES_PER_MINUTE = 10
 
@@ -32,13 +32,16 @@ def sign_in(
     token: Annotated[str, Form()] = "",
     then: Annotated[str, Form()] = "/",
 ) -> Response:
-    if not same_token(token.strip(), request.app.state.admin_token):
+    admin_token = request.app.state.admin_token
+    staff = staff_with(session.connection(), token.strip(), admin_token=admin_token)
+    if staff is None or not staff.may("GET", "/"):
         return render("sign_in", status=401, then=own_path(then), refused=True)
-    record(session, "sign_in")
+    with acting(staff.name):
+        record(session, "sign_in")
     response = RedirectResponse(own_path(then), 303)
     response.set_cookie(
         sign_ins.COOKIE,
-        sign_ins.begin(session, request),
+        sign_ins.begin(session, request, staff),
         max_age=int(sign_ins.LIFETIME.total_seconds()),
         httponly=True,
         samesite="lax",

@@ -1,0 +1,1 @@
+"""Those who run a study, and what each of them may do."""
