@@ -3,6 +3,9 @@ import os
 # Before numpy loads: the tests already run in parallel, and workers fork.
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# Falling back to numpy would pass every test, and compare numpy with itself.
+if os.environ.get("CI") == "true":
+    os.environ.setdefault("ACTISERV_ENGINE", "c")
 
 import pytest
 from hypothesis import settings

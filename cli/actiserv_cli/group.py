@@ -2,11 +2,13 @@
 
 import sys
 from importlib import import_module
+from importlib.metadata import version
 from typing import NamedTuple
 
 import click
 
 from actiserv import InputError, MissingExtraError
+from actiserv_core.native.library import engine
 
 
 class Entry(NamedTuple):
@@ -53,8 +55,21 @@ class LazyGroup(click.Group):
             formatter.write_dl([(name, entry.summary) for name, entry in COMMANDS.items()])
 
 
+def _show_version(ctx: click.Context, _: click.Parameter, asked: bool) -> None:
+    if asked:
+        click.echo(f"actiserv, version {version('actiserv')} (engine: {engine()})")
+        ctx.exit()
+
+
 @click.group(cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
-@click.version_option(package_name="actiserv")
+@click.option(
+    "--version",
+    is_flag=True,
+    is_eager=True,
+    expose_value=False,
+    callback=_show_version,
+    help="Show the version, and whether C or numpy recognises.",
+)
 def actiserv() -> None:
     """Activity recognition with tiny personal models. Start with `actiserv demo`."""
 

@@ -1,7 +1,7 @@
 """Live recognition on a device."""
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 from numpy.typing import ArrayLike
@@ -23,6 +23,7 @@ class Result:
     `activity` uses the past too, `window_activity` this window alone. `reliability` is the chance
     that `activity` is right if the activity is one that the model knows; `unknown` says that it
     looks like none of them. `samples` is the window at 50 Hz, and `model` the model's name.
+    `steps` are those since the result before; a walk's first come together, once it is sure.
     """
 
     start_s: float
@@ -33,13 +34,14 @@ class Result:
     unknown: bool
     model: str
     samples: Floats = field(repr=False, compare=False)
+    steps: int = field(default=0, compare=False)
 
 
 class Recognizer:
     """Turns a stream of samples into a result every 1.28 s. It needs no network.
 
     Without a model it uses the starter for `sensors`. Results less reliable than
-    `min_reliability` are left out.
+    `min_reliability` are left out, and their steps go to the next.
     """
 
     def __init__(
@@ -77,20 +79,34 @@ class Recognizer:
         self, chunk: ArrayLike, *, rate_hz: float | None = None, time_s: ArrayLike | None = None
     ) -> list[Result]:
         """Add samples (n, 3) or (n, 6), and get a result for each window that they complete."""
+        kept = []
+        for result in self._recognize(chunk, rate_hz, time_s):
+            if result.reliability < self.min_reliability:
+                self._steps_left_out += result.steps
+            elif self._steps_left_out:
+                kept.append(replace(result, steps=result.steps + self._steps_left_out))
+                self._steps_left_out = 0
+            else:
+                kept.append(result)
+        return kept
+
+    def _recognize(
+        self, chunk: ArrayLike, rate_hz: float | None, time_s: ArrayLike | None
+    ) -> list[Result]:
         samples = self._stream.check(chunk, rate_hz=rate_hz, time_s=time_s)
         require_readable(self._model, samples.sensors)
         return [
             result
             for windows in self._stream.push(samples, rate_hz=rate_hz)
             for result in self._results(windows)
-            if result.reliability >= self.min_reliability
         ]
 
     def use(self, model: Model) -> None:
         """Take another model from the next window on. Samples already pushed are kept."""
         if (model.sensors == "linear") != (self._model.sensors == "linear"):
             require_readable(model, self._model.sensors)
-        self._model, self._decide = model, Decider(model)
+        self._model = model
+        self._decide.use(model)
 
     def apply_mask(self, mask: bytes) -> None:
         self.use(self._model.with_mask(mask))
@@ -102,6 +118,7 @@ class Recognizer:
         """Forget the stream, as if nothing had been pushed."""
         self._stream = Stream(gravity=self._model.sensors != "linear")
         self._decide = Decider(self._model)
+        self._steps_left_out = 0
 
     def _results(self, windows: Windows) -> list[Result]:
         if windows.first[0]:
@@ -117,6 +134,7 @@ class Recognizer:
                 unknown=bool(decided.unknown[row]),
                 model=model.name,
                 samples=from_counts(windows.counts[row]),
+                steps=int(decided.steps[row]),
             )
             for row, live in enumerate(decided.live)
         ]

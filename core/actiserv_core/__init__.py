@@ -2,6 +2,6 @@
 
 Others may use every module here: `signal` (samples to windows), `model` (the file format, the
 recurrence, timelines), `rules` (the default family), `papers` (the other six, found through
-`families`), `wire` (bytes between a device and the service), and `errors`, `arrays`, `files` and
-`palette`. `runtime` finds the same path in C.
+`families`), `wire` (bytes between a device and the service), and `steps`, `errors`, `arrays`,
+`files` and `palette`. `native` runs the same path in C.
 """

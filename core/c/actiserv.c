@@ -1,9 +1,6 @@
 /* The public functions: a stream of samples is cut into windows, and each is decided. */
 #include "actiserv_internal.h"
 
-/* 6.5 g and 917 degrees a second: the length of any vector then fits 16 bits. */
-enum { LARGEST_COUNT = 16383 };
-
 static void forget_past(actiserv_state *state) {
     state->has_belief = false;
     for (int place = 0; place < ACTISERV_MOST_MODULES; place++) {
@@ -13,6 +10,7 @@ static void forget_past(actiserv_state *state) {
 
 void actiserv_reset(actiserv_state *state) {
     state->filled = 0;
+    state->walk = (actiserv_walk){0, 0, 0};
     forget_past(state);
 }
 
@@ -45,7 +43,8 @@ void actiserv_remove_mask(actiserv_state *state) {
     forget_past(state);
 }
 
-static void decide(actiserv_state *state, actiserv_result *result) {
+void actiserv_decide(actiserv_state *state, actiserv_result *result) {
+    actiserv_stride stride = actiserv_measure_stride(state);
     actiserv_describe_basic(state);
     int best = actiserv_score(state);
     actiserv_follow(state, state->scores[best]);
@@ -55,18 +54,18 @@ static void decide(actiserv_state *state, actiserv_result *result) {
     result->context = actiserv_context_name(state, state->answer);
     result->reliability = (uint16_t)actiserv_reliability(&state->set, state->belief[state->answer]);
     result->unknown = actiserv_is_unknown(state);
+    result->steps = (uint8_t)actiserv_count_steps(state, stride);
 }
 
 bool actiserv_push(actiserv_state *state, const int16_t *sample, actiserv_result *result) {
     int axes = state->sensors == ACTISERV_ACCEL_GYRO ? 6 : 3;
     for (int axis = 0; axis < axes; axis++) {
-        int32_t count = clamp(sample[axis], -LARGEST_COUNT, LARGEST_COUNT);
-        axis_of(state, axis)[state->filled] = (int16_t)count;
+        axis_of(state, axis)[state->filled] = within_range(sample[axis]);
     }
     if (++state->filled < WINDOW) return false;
 
     bool has_model = state->set.activities > 0;
-    if (has_model) decide(state, result);
+    if (has_model) actiserv_decide(state, result);
     for (int axis = 0; axis < axes; axis++) {
         int16_t *signal = axis_of(state, axis);
         for (int t = 0; t < WINDOW - ACTISERV_HOP; t++) signal[t] = signal[t + ACTISERV_HOP];

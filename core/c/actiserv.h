@@ -55,9 +55,10 @@ typedef struct {
     actiserv_name context;   /* of `activity`, such as "still" or "moving" */
     uint16_t reliability;    /* the chance that `activity` is right, out of ACTISERV_CERTAIN */
     bool unknown;            /* the window looks like none of the model's activities */
+    uint8_t steps;           /* since the result before; a walk's first come once it is sure */
 } actiserv_result;
 
-/* The next three structs are here so that you can allocate the last. Their fields are private. */
+/* The next four structs are here so that you can allocate the last. Their fields are private. */
 
 typedef struct {
     const uint8_t *reads, *projection, *offsets, *rules, *biases;
@@ -78,7 +79,12 @@ typedef struct {
 } actiserv_set;
 
 typedef struct {
+    int16_t begun, trust, held;
+} actiserv_walk;
+
+typedef struct {
     actiserv_set set;
+    actiserv_walk walk;
     uint8_t sensors, filled, answer;
     bool has_belief, has_gait;
     uint8_t queue[ACTISERV_MOST_MODULES];

@@ -38,6 +38,9 @@ static inline int32_t clamp(int32_t value, int32_t low, int32_t high) {
     return value > high ? high : value;
 }
 
+/* 6.5 g and 917 degrees a second: the length of any vector then fits 16 bits. */
+static inline int16_t within_range(int16_t count) { return (int16_t)clamp(count, -16383, 16383); }
+
 static inline int32_t magnitude(int32_t value) { return value < 0 ? -value : value; }
 
 /* Elements of the model's arrays, which are little-endian and not aligned. */
@@ -57,6 +60,9 @@ static inline int32_t i16_at(const uint8_t *array, int index) {
 static inline int32_t i32_at(const uint8_t *array, int index) {
     return i16_at(array, 2 * index + 1) * 65536 + u16_at(array, 2 * index);
 }
+
+/* actiserv.c */
+void actiserv_decide(actiserv_state *state, actiserv_result *result);
 
 /* actiserv_fixed.c */
 int32_t actiserv_log2(uint64_t value);
@@ -92,5 +98,13 @@ bool actiserv_is_unknown(const actiserv_state *state);
 /* actiserv_recurrence.c */
 void actiserv_follow(actiserv_state *state, int32_t best_score);
 int32_t actiserv_reliability(const actiserv_set *set, int32_t belief);
+
+/* actiserv_steps.c */
+typedef struct {
+    int32_t peaks, regularity;
+} actiserv_stride;
+
+actiserv_stride actiserv_measure_stride(actiserv_state *state);
+int actiserv_count_steps(actiserv_state *state, actiserv_stride stride);
 
 #endif

@@ -1,4 +1,7 @@
-"""What the SDK makes of the same counts, and the comparison."""
+"""What numpy makes of the same counts, and the comparison."""
+
+import os
+from unittest.mock import patch
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -6,6 +9,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 from actiserv_core.model.decisions import Decider, Decisions
 from actiserv_core.rules.features import features_of
 from actiserv_core.signal.grid import HOP, WINDOW, axes_of
+
+
+def in_numpy():
+    return patch.dict(os.environ, ACTISERV_ENGINE="numpy")
 
 
 def windows_of(counts):
@@ -16,8 +23,8 @@ def assert_same(pushed, model, counts):
     """Every score and decision, and every feature that a module reads, for a new stretch."""
     windows = windows_of(counts[:, : axes_of(model.sensors)])
     read = np.any([module.reads for module in model.classifier.modules], axis=0)
-    features = features_of(windows, model.sensors)
+    with in_numpy():
+        features, expected = features_of(windows, model.sensors), Decider(model)(windows)
     np.testing.assert_array_equal(pushed.features[:, read], features[:, read], "features")
-    expected = Decider(model)(windows)
     for name, ours, theirs in zip(Decisions._fields, pushed.decisions, expected, strict=True):
         np.testing.assert_array_equal(ours, theirs, name)

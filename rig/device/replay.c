@@ -51,6 +51,7 @@ static void put_window(const actiserv_result *result, int32_t cost) {
                         state->belief[result->activity],
                         result->reliability,
                         result->unknown,
+                        result->steps,
                         result->name.text == actiserv_activity_name(state, result->activity).text &&
                             result->context.text ==
                                 actiserv_context_name(state, result->activity).text};

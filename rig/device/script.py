@@ -101,12 +101,12 @@ def _pushed(numbers):
         numbers.one()
         return None
     features, activities = numbers.rest[:2].tolist()
-    width = 10 + activities + features
+    width = 11 + activities + features
     rows = numbers.take(width * int((numbers.rest[::width] == 0).argmax())).reshape(-1, width)
     numbers.one()
-    cost, used_gait, window, live, belief, reliability, unknown, named = rows[:, 2:10].T
+    cost, used_gait, *decided, unknown, steps, named = rows[:, 2:11].T
     assert named.all()
-    decisions = Decisions(rows[:, 10:-features], window, live, belief, reliability, unknown > 0)
+    decisions = Decisions(rows[:, 11:-features], *decided, unknown > 0, steps)
     return Pushed(decisions, rows[:, -features:], cost, used_gait > 0)
 
 

@@ -7,7 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from actiserv import Model, ModelError
 from actiserv_core.families import DEFAULT_FAMILY
-from actiserv_core.runtime import source_folder
+from actiserv_core.native.build import source_folder
 from actiserv_core.signal.grid import axes_of
 
 _GENERATED = ("actiserv_model.h", "actiserv_model.c", "example/README.md")
@@ -44,7 +44,7 @@ def _escaped(letter: str) -> str:
 
 def _kept(folder: Path, prefix: str = "") -> Iterator[tuple[str, str]]:
     for entry in folder.iterdir():
-        if entry.is_dir():
+        if entry.name == "example":
             yield from _kept(entry, f"{prefix}{entry.name}/")
         elif entry.name.endswith((".c", ".h")):
             yield prefix + entry.name, entry.read_text(encoding="utf-8")

@@ -1,18 +1,26 @@
 """From windows to decisions, in integers: the path that the C runtime repeats."""
 
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from actiserv_core.arrays import Bools, Counts, Ints
 from actiserv_core.errors import InputError
+from actiserv_core.families import DEFAULT_FAMILY
 from actiserv_core.model.model import Model
 from actiserv_core.model.recurrence import Recurrence, reliability
+from actiserv_core.native.calls import DECISION_COLUMNS, LoadedSet, new_state
+from actiserv_core.native.library import in_c
 from actiserv_core.signal.grid import Profile, axes_of
+from actiserv_core.steps import Walk, bars_of, count_steps, new_walk
 
 
 class Decisions(NamedTuple):
-    """One row a window. Activities are indices; `belief` and `reliability` are Q15."""
+    """One row a window. Activities are indices; `belief` and `reliability` are Q15.
+
+    `steps` are those since the window before.
+    """
 
     scores: Ints
     window: Ints
@@ -20,21 +28,54 @@ class Decisions(NamedTuple):
     belief: Ints
     reliability: Ints
     unknown: Bools
+    steps: Ints
 
 
 class Decider:
-    """Decides the windows of one stretch, in order."""
+    """Decides the windows of one stretch, in order: in C where it can, and else in numpy."""
 
+    def __init__(self, model: Model) -> None:
+        self._walk = new_walk()
+        self.use(model)
+
+    def use(self, model: Model) -> None:
+        """Take another model. The belief starts afresh, and a walk goes on."""
+        self._decide = (_InC if model.family == DEFAULT_FAMILY and in_c() else _InNumpy)(model)
+
+    def __call__(self, counts: Counts) -> Decisions:
+        return self._decide(counts, self._walk)
+
+
+class _InNumpy:
     def __init__(self, model: Model) -> None:
         self._header = model.header
         self._score = model.classifier.start(model.mask_bits)
         self._recurrence = Recurrence(model.header)
+        self._bars = bars_of(model.activities)
 
-    def __call__(self, counts: Counts) -> Decisions:
-        scores, unknown = self._score(counts[:, :, : axes_of(self._header.sensors)])
+    def __call__(self, counts: Counts, walk: Walk) -> Decisions:
+        sensors = self._header.sensors
+        scores, unknown = self._score(counts[:, :, : axes_of(sensors)])
         live, belief = self._recurrence.follow(scores)
         chance = reliability(self._header, belief)
-        return Decisions(scores, scores.argmax(axis=1), live, belief, chance, unknown)
+        steps = count_steps(walk, counts, self._bars[live], gravity=sensors != "linear")
+        return Decisions(scores, scores.argmax(axis=1), live, belief, chance, unknown, steps)
+
+
+class _InC:
+    _loaded: ClassVar[WeakKeyDictionary[Model, LoadedSet]] = WeakKeyDictionary()
+
+    def __init__(self, model: Model) -> None:
+        self._model, self._state = model, new_state(model.sensors)
+
+    def __call__(self, counts: Counts, walk: Walk) -> Decisions:
+        if (loaded := self._loaded.get(model := self._model)) is None:
+            loaded = LoadedSet(model.to_bytes(), model.sensors, len(model.activities))
+            self._loaded[model] = loaded
+        rows = loaded.decide(self._state, walk, counts)
+        window, live, belief, chance, unknown, steps = rows.T[:DECISION_COLUMNS]
+        scores = rows[:, DECISION_COLUMNS:]
+        return Decisions(scores, window, live, belief, chance, unknown.astype(bool), steps)
 
 
 def joined(parts: list[Decisions]) -> Decisions:

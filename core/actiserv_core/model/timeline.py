@@ -1,30 +1,35 @@
 """A whole recording, classified after the fact."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from tempfile import SpooledTemporaryFile
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from actiserv_core.arrays import Bools, Floats, Ints
 from actiserv_core.errors import InputError
-from actiserv_core.model.decisions import Decider, require_readable
+from actiserv_core.model.decisions import Decider, Decisions, require_readable
 from actiserv_core.model.fixed import ONE
 from actiserv_core.model.model import Model
 from actiserv_core.model.recurrence import relative_scores, viterbi
 from actiserv_core.signal.grid import HOP_S, WINDOW_S
 from actiserv_core.signal.recording import Recording, Span
-from actiserv_core.signal.windows import WindowCutter
+from actiserv_core.signal.windows import WindowCutter, Windows
 
 # About a day's answers. More wait on disk until the reader has given back its memory.
 _MOST_HELD_BYTES = 2 << 20
 
+Watch: TypeAlias = Callable[[Windows, Decisions], object]
+
 
 @dataclass(frozen=True, eq=False)
 class Timeline:
-    """One row a window. `window`, `live` and `smoothed` index `model.activities`."""
+    """One row a window. `window`, `live` and `smoothed` index `model.activities`.
+
+    `steps` are those since the window before.
+    """
 
     model: Model
     start_s: Floats
@@ -34,6 +39,7 @@ class Timeline:
     smoothed: Ints
     reliability: Floats
     unknown: Bools
+    steps: Ints
 
     def segments(self) -> list[Span]:
         """Runs of one smoothed activity. Neighbours meet in the middle of their overlap."""
@@ -51,12 +57,15 @@ class Timeline:
         ]
 
 
-def classify(model: Model, chunks: Iterable[Recording]) -> Timeline:
-    """Classify consecutive chunks of one recording, keeping none of their samples."""
+def classify(model: Model, chunks: Iterable[Recording], watch: Watch | None = None) -> Timeline:
+    """Classify consecutive chunks of one recording, keeping none of their samples.
+
+    `watch` sees each batch of windows as it is decided.
+    """
     row = _row_type(model)
     # An array kept for each batch would lie between the reader's large ones, and pin the heap.
     with SpooledTemporaryFile(_MOST_HELD_BYTES) as spool:
-        for batch in _decide(model, chunks, row):
+        for batch in _decide(model, chunks, row, watch):
             spool.write(batch.tobytes())
         spool.seek(0)
         rows = np.frombuffer(spool.read(), row)
@@ -76,6 +85,7 @@ def classify(model: Model, chunks: Iterable[Recording]) -> Timeline:
         smoothed=np.concatenate([viterbi(model.header, scores) for scores in stretches]),
         reliability=rows["reliability"] / ONE,
         unknown=rows["unknown"].copy(),
+        steps=rows["steps"].astype(np.int64),
     )
 
 
@@ -90,12 +100,13 @@ def _row_type(model: Model) -> np.dtype[np.void]:
             ("live", np.int16),
             ("reliability", np.int32),
             ("unknown", np.bool_),
+            ("steps", np.uint8),
         ]
     )
 
 
 def _decide(
-    model: Model, chunks: Iterable[Recording], row: np.dtype[np.void]
+    model: Model, chunks: Iterable[Recording], row: np.dtype[np.void], watch: Watch | None
 ) -> Iterator[NDArray[Any]]:
     cutter, decide = WindowCutter(), Decider(model)
     for chunk in chunks:
@@ -108,4 +119,7 @@ def _decide(
             batch["scores"] = relative_scores(decided.scores)
             batch["window"], batch["live"] = decided.window, decided.live
             batch["reliability"], batch["unknown"] = decided.reliability, decided.unknown
+            batch["steps"] = decided.steps
+            if watch:
+                watch(windows, decided)
             yield batch

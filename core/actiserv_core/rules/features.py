@@ -13,6 +13,8 @@ import numpy as np
 
 from actiserv_core.arrays import Counts, Floats, Ints
 from actiserv_core.model.fixed import clamp, dot, isqrt, log2
+from actiserv_core.native import calls
+from actiserv_core.native.library import in_c
 from actiserv_core.rules.frame import mean_of
 from actiserv_core.rules.signals import layout_of, signals_of
 from actiserv_core.signal.grid import WINDOW, Profile, axes_of
@@ -46,6 +48,8 @@ def free_level_count(sensors: Profile) -> int:
 
 def features_of(windows: Counts, sensors: Profile) -> Counts:
     """All features (n, feature_count) of any number of windows (n, 128, axes)."""
+    if in_c():
+        return calls.describe(windows, sensors)
     features = np.empty((len(windows), feature_count(sensors)), np.int16)
     for start in range(0, len(windows), _BATCH):
         features[start : start + _BATCH] = describe(windows[start : start + _BATCH], sensors)

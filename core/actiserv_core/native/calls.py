@@ -1,0 +1,81 @@
+"""Arrays to the C runtime and back. C trusts the shapes, so they are checked here.
+
+State lives in `array`s that hold no pointer which C follows, so it can be copied and pickled.
+"""
+
+from array import array
+from typing import TypeAlias
+
+import numpy as np
+
+from actiserv_core.arrays import Counts, Ints
+from actiserv_core.errors import ModelError
+from actiserv_core.native.library import runtime
+from actiserv_core.signal.grid import PROFILES, WINDOW, Profile, axes_of
+
+Memory: TypeAlias = "array[int]"
+
+DECISION_COLUMNS = 6
+
+# Other threads wait during a call.
+_BATCH = 256
+
+
+def describe(windows: Counts, sensors: Profile) -> Counts:
+    windows, profile = _checked(windows, sensors), PROFILES.index(sensors)
+    features = np.empty((len(windows), runtime().actiserv_host_feature_count(profile)), np.int16)
+    for start in range(0, len(windows), _BATCH):
+        batch, out = windows[start : start + _BATCH], features[start:]
+        runtime().actiserv_host_describe(
+            profile, batch.ctypes.data, len(batch), batch.shape[2], out.ctypes.data
+        )
+    return features
+
+
+def new_state(sensors: Profile) -> Memory:
+    state = _memory(runtime().actiserv_host_state_bytes())
+    runtime().actiserv_init(_address(state), PROFILES.index(sensors))
+    return state
+
+
+class LoadedSet:
+    """A model as C has read it. It points into the model's bytes, and keeps them alive."""
+
+    def __init__(self, data: bytes, sensors: Profile, activities: int) -> None:
+        self._data = data
+        self._sensors, self._columns = sensors, DECISION_COLUMNS + activities
+        self._set = _memory(runtime().actiserv_host_set_bytes())
+        if status := runtime().actiserv_read_model(_address(self._set), data, len(data)):
+            raise ModelError(f"The C runtime refused the model, with status {status}.")
+
+    def decide(self, state: Memory, walk: Memory, windows: Counts) -> Ints:
+        """A row for each window, as `actiserv_host_decide` lays it out."""
+        windows = _checked(windows, self._sensors)
+        rows = np.empty((len(windows), self._columns), np.int64)
+        runtime().actiserv_host_decide(
+            _address(state),
+            _address(self._set),
+            _address(walk),
+            windows.ctypes.data,
+            len(windows),
+            windows.shape[2],
+            rows.ctypes.data,
+        )
+        return rows
+
+
+def _checked(windows: Counts, sensors: Profile) -> Counts:
+    if windows.ndim != 3 or windows.shape[1] != WINDOW or windows.shape[2] < axes_of(sensors):
+        raise ValueError(f"Windows of shape {windows.shape} do not suit the profile {sensors}.")
+    if windows.dtype != np.int16:
+        windows = windows.clip(-32768, 32767)
+    return np.ascontiguousarray(windows, np.int16)
+
+
+def _memory(size: int) -> Memory:
+    """Zeros, aligned for any field."""
+    return array("q", bytes(size + -size % 8))
+
+
+def _address(memory: Memory) -> int:
+    return memory.buffer_info()[0]
