@@ -4,6 +4,7 @@ import os
 import shutil
 import time
 from contextlib import AbstractContextManager, suppress
+from datetime import datetime
 from pathlib import Path
 from typing import Self
 
@@ -12,13 +13,14 @@ from numpy.typing import ArrayLike
 
 from actiserv._client import identity
 from actiserv._client.bodies import checked_note, packed_parts
-from actiserv._client.following import FollowingRecognizer
-from actiserv._client.outbox import Outbox, SetAside
+from actiserv._client.following import FollowingRecognizer, Listener
+from actiserv._client.outbox import Delivery, Outbox, SetAside
 from actiserv._client.releases import Release, Releases
+from actiserv._client.timeline import Journal
 from actiserv._client.updates import SyncReport, fetch_state, suspects_in
 from actiserv._recognizer import Recognizer, Result
 from actiserv.transport import Connection, Service
-from actiserv_core.errors import InputError, UnreachableError
+from actiserv_core.errors import InputError, OutboxFullError, UnreachableError
 from actiserv_core.files import locked, remove_abandoned, storage_errors, write_atomically
 from actiserv_core.signal.checks import activity_name
 from actiserv_core.signal.grid import RATE_HZ, Profile, profile_named
@@ -54,6 +56,7 @@ class Client:
         self._folder = identity.folder_of(self._home, me.wearer)
         self._outbox = Outbox(self._folder, wearer=me.wearer, capacity_bytes=outbox_bytes)
         self._releases = Releases(self._folder, wearer=me.wearer, public_key=me.public_key)
+        self._journal = Journal(self._folder, self._outbox)
         remove_abandoned(self._folder)
 
     @classmethod
@@ -150,7 +153,7 @@ class Client:
         """
         before = self.release
         with self._connect() as api:
-            delivery = self._outbox.send(api)
+            delivery = self._send(api)
             give_up_s = time.monotonic() + wait_s
             while (state := fetch_state(api, self._releases, self._folder / "state"))["training"]:
                 if (left_s := give_up_s - time.monotonic()) <= 0:
@@ -168,10 +171,28 @@ class Client:
             notice=state["notice"],
         )
 
-    def recognizer(self, *, min_reliability: float = 0.0) -> Recognizer:
-        """It works offline, and takes each new release between windows."""
+    def recognizer(
+        self,
+        *,
+        min_reliability: float = 0.0,
+        share_timeline: bool = False,
+        started_at: datetime | None = None,
+    ) -> Recognizer:
+        """It works offline, and takes each new release between windows.
+
+        With `share_timeline`, `sync` sends what was recognised, with steps and intensity but no
+        samples. `started_at` is the time of the first sample; unset, the device's clock gives it.
+        """
+        listeners: list[Listener] = []
+        if share_timeline:
+            self._journal.begin()
+            listeners.append(self._journal.hear)
         return FollowingRecognizer(
-            self._releases, sensors=self._joined.sensors, min_reliability=min_reliability
+            self._releases,
+            sensors=self._joined.sensors,
+            min_reliability=min_reliability,
+            started_at=started_at,
+            listeners=listeners,
         )
 
     def retry_set_aside(self) -> int:
@@ -212,6 +233,19 @@ class Client:
         with storage_errors(self._folder), suppress(FileNotFoundError):
             shutil.rmtree(self._folder)
         identity.forget_identity(self._home, self.wearer)
+
+    def _send(self, api: Connection) -> Delivery:
+        earlier = Delivery(0, [])
+        try:
+            self._journal.flush()
+        except OutboxFullError:
+            earlier = self._outbox.send(api)
+            with suppress(OutboxFullError):
+                self._journal.flush()
+        delivery = self._outbox.send(api)
+        delivery.uploaded += earlier.uploaded
+        delivery.set_aside += earlier.set_aside
+        return delivery
 
     def _recording(
         self, samples: ArrayLike, rate_hz: float | None, time_s: ArrayLike | None

@@ -12,6 +12,9 @@ LONGEST_PAUSE_HOPS = 5 * 60_000 // HOP_MS
 
 _JUDGED_HOPS = 2 * EPOCH
 
+REACH_HOPS = UNWORN_HOPS + LONGEST_PAUSE_HOPS + 2 * _JUDGED_HOPS
+"""Nothing further from a hop bears on whether it was worn."""
+
 
 def worn(rows: Rows) -> Bools:
     """A device stirs if an axis has a standard deviation of 15 mg or more within 10.24 s."""

@@ -1,0 +1,57 @@
+"""From a recording to its place on a timeline."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+
+from actiserv_core.arrays import Ints
+from actiserv_core.day.clock import offsets_min
+from actiserv_core.day.measures import MEASURES, measure
+from actiserv_core.day.track import NO_OFFSET, Answer, Source, Track, from_windows
+from actiserv_core.model.fixed import ONE
+from actiserv_core.model.model import Model
+from actiserv_core.model.timeline import Timeline, classify
+from actiserv_core.signal.recording import Recording
+from actiserv_core.signal.windows import Windows
+
+
+@dataclass(frozen=True, eq=False)
+class Measured:
+    timeline: Timeline
+    measures: Ints
+
+    def track(
+        self, source: Source, start_s: float, clock: Callable[[datetime], datetime] | None = None
+    ) -> Track:
+        """`start_s` is the first sample's time since 1970, and `clock` the wearer's, if known.
+
+        It takes the live answers: a device has no others, and all sources must agree.
+        """
+        timeline, model = self.timeline, self.timeline.model
+        answers = [
+            Answer(activity, context, model.name, source, model.sensors != "linear")
+            for activity, context in zip(model.activities, model.contexts, strict=True)
+        ]
+        start_ms = np.rint((start_s + timeline.start_s) * 1000).astype(np.int64)
+        reliability = np.rint(timeline.reliability * ONE).astype(np.int64)
+        said = [start_ms, timeline.live, timeline.unknown, reliability, timeline.steps]
+        track = from_windows(answers, np.column_stack([*said, self.measures]), NO_OFFSET)
+        if clock:
+            track.rows["offset_min"] = offsets_min(track.rows["hop"], clock)
+        return track
+
+
+def classify_and_measure(
+    model: Model, chunks: Iterable[Recording], watch: Callable[[Windows], None] | None = None
+) -> Measured:
+    kept = bytearray()
+
+    def keep(windows: Windows, _decided: object) -> None:
+        kept.extend(measure(windows.counts).astype(np.int32).tobytes())
+        if watch:
+            watch(windows)
+
+    timeline = classify(model, chunks, watch=keep)
+    return Measured(timeline, np.frombuffer(kept, np.int32).reshape(-1, len(MEASURES)))
