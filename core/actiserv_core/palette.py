@@ -6,55 +6,51 @@ from collections.abc import Iterable
 NO_ACTIVITY = "#8b93a1"
 """For what is unlabelled or unknown. No activity gets it."""
 
-# Middle tones, which show on a white page and on a dark one. Neighbours differ most.
-_COLOURS = (
-    "#3b82f6",
-    "#ef5350",
-    "#9b6cf0",
-    "#14a99a",
-    "#e9a21b",
-    "#e668b3",
-    "#5aab3c",
-    "#a9744f",
-    "#38bdf0",
-    "#f47c2c",
-    "#5a5fd0",
-    "#b0b52a",
-    "#b93a6b",
-    "#2b7f8e",
-    "#c9a0f5",
-    "#2f7d4a",
-    "#f2a08c",
-    "#6fd0a8",
-)
-_FAMILIAR = (
-    "walking",
-    "running",
-    "sitting",
-    "standing",
-    "upstairs",
-    "downstairs",
-    "cycling",
-    "lying",
+# Rest is cool and moving on foot is warm, so that a day reads at a glance. All show on a white
+# page and on a dark one, and they differ in lightness too, for those who confuse red and green.
+_FAMILIAR = {
+    "walking": "#f5991f",
+    "running": "#dc2f3c",
+    "upstairs": "#f58fc2",
+    "downstairs": "#a8389a",
+    "cycling": "#3fae4e",
+    "vehicle": "#7d5030",
+    "standing": "#38d1c9",
+    "sitting": "#3d8bf2",
+    "lying": "#4a45c4",
+    "still": "#b0d0f7",
+    "other": "#d9d27a",
+}
+# Each is about as far as can be from all those before it.
+_SPARE = (
+    "#107088",
+    "#a0c41c",
+    "#ac70e8",
+    "#ac881c",
+    "#f47064",
+    "#7c6494",
+    "#d064a0",
+    "#b8a0f4",
+    "#3c7828",
+    "#40b8f4",
+    "#109494",
 )
 
 
 def activity_colours(activities: Iterable[str]) -> dict[str, str]:
-    """A `#rrggbb` for each name, all different for up to 18.
+    """A `#rrggbb` for each name, all different for up to 22.
 
     Familiar activities always have the same colour, and any other has one that follows from its
     name. Where two want the same, the earlier keeps it, so adding to the end changes no colour.
     """
-    slots: dict[str, int] = {}
+    colours: dict[str, str] = {}
     for name in dict.fromkeys(activities):
-        wishes = _wishes(name)
-        taken = set(slots.values())
-        slots[name] = next((slot for slot in wishes if slot not in taken), wishes[0])
-    return {name: _COLOURS[slot] for name, slot in slots.items()}
+        wishes, taken = _wishes(name), set(colours.values())
+        colours[name] = next((colour for colour in wishes if colour not in taken), wishes[0])
+    return colours
 
 
-def _wishes(name: str) -> list[int]:
-    familiar, spare = range(len(_FAMILIAR)), range(len(_FAMILIAR), len(_COLOURS))
-    own = [_FAMILIAR.index(name)] if name in _FAMILIAR else []
-    first = zlib.crc32(name.encode()) % len(spare)
-    return [*own, *spare[first:], *spare[:first], *reversed(familiar)]
+def _wishes(name: str) -> list[str]:
+    own = [_FAMILIAR[name]] if name in _FAMILIAR else []
+    first = zlib.crc32(name.encode()) % len(_SPARE)
+    return [*own, *_SPARE[first:], *_SPARE[:first], *reversed(_FAMILIAR.values())]
