@@ -81,7 +81,7 @@ def _two_services(backup: Path, postgres: bool) -> Iterator[list[Service]]:
 
 def _paths(service: Service, wearer_id: str) -> list[str]:
     pages = every_page(service, wearer_id)
-    plots = [f"{pages[-2]}/{view}.svg" for view in ("axes", "recognised")]
+    plots = [f"{pages[-2]}/{view}" for view in ("axes.svg", "answers")]
     return [*pages, "/wearers?order=score&page=9999", *plots, "/wearers.csv", "/docs", "/phone"]
 
 

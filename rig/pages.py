@@ -2,8 +2,10 @@
 
 import re
 from html import unescape
+from typing import get_args
 
 from actiserv_server.dashboard.mounting import GUARDED
+from actiserv_server.dashboard.pages.wearer_tabs import Tab
 from rig.service import ADMIN_TOKEN
 
 LISTS = (
@@ -24,13 +26,13 @@ LISTS = (
 
 def every_page(service, wearer_id):
     recording = service.admin.items(f"/recordings?wearer_id={wearer_id}")[0]["id"]
-    details = f"/wearers/{wearer_id}", f"/recordings/{recording}", f"/sets/{service.base()['id']}"
-    return [*LISTS, *details]
+    tabs = [f"/wearers/{wearer_id}?tab={tab}" for tab in get_args(Tab)]
+    return [*LISTS, *tabs, f"/recordings/{recording}", f"/sets/{service.base()['id']}"]
 
 
 def guarded_paths(method, device):
     """Every route behind the sign-in, with its blanks filled in."""
-    blanks = {"wearer_id": device.id, "view": "axes", "verdict": "quarantine"}
+    blanks = {"wearer_id": device.id, "verdict": "quarantine"}
     return [
         re.sub(r"{(\w+)}", lambda blank: blanks.get(blank[1], "1"), route.path)
         for page in GUARDED

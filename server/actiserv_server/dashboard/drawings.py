@@ -4,19 +4,21 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
+from typing import Self
 
 import numpy as np
 import segno
 from markupsafe import Markup
 
 from actiserv import Recording
-from actiserv_core.arrays import Bools, Floats
+from actiserv_core.arrays import Bools, Floats, Ints
 from actiserv_core.palette import NO_ACTIVITY
 from actiserv_core.signal.grid import LONGEST_GAP_S
 from actiserv_core.signal.recording import Span
 
 _WIDTH = 900
 _LANE = 100
+_INK = "#6b778c"
 # Stillness should look still, not be magnified until its noise fills the lane.
 _LEAST_RANGE_MS2 = 12.0
 _LEAST_SPREAD = 1e-4
@@ -30,33 +32,56 @@ class Curve:
     """Evenly spaced, from the box's top to its bottom."""
 
 
-def signal_plot(
-    recording: Recording, spans: Iterable[Span], colours: Mapping[str, str], *, by_axis: bool
-) -> str:
-    """Acceleration in the colours of its labels: a lane for each axis, or one for its magnitude."""
-    acceleration = recording.samples[:, :3]
-    lanes = acceleration if by_axis else np.linalg.norm(acceleration, axis=1, keepdims=True)
-    columns = (recording.time_s / recording.time_s[-1] * (_WIDTH - 1)).astype(int)
-    firsts = np.flatnonzero(np.diff(columns, prepend=-1))
-    low, high = np.minimum.reduceat(lanes, firsts), np.maximum.reduceat(lanes, firsts)
-    middle = (low.min(axis=0) + high.max(axis=0)) / 2
-    scale = 0.92 * _LANE / max(float((high.max(axis=0) - low.min(axis=0)).max()), _LEAST_RANGE_MS2)
-    centres = _LANE * (np.arange(lanes.shape[1]) + 0.5)
-    bottom, top = (np.rint(centres - (edge - middle) * scale).astype(int) for edge in (low, high))
-    after_gap = np.diff(recording.time_s, prepend=-np.inf)[firsts] > LONGEST_GAP_S
-    paths, start = [], 0
-    for colour, run in groupby(_colour_at(recording.time_s[firsts], spans, colours)):
-        stop = start + len(list(run))
-        rows = range(max(start - 1, 0), stop)
-        steps = (
-            f"{'M' if row == rows[0] or after_gap[row] else 'L'}"
-            f"{columns[firsts[row]]} {bottom[row, lane]}V{top[row, lane]}"
-            for lane in range(lanes.shape[1])
+@dataclass(frozen=True)
+class _Trace:
+    """The extremes of each column of a picture, so that a single jolt still shows in an hour."""
+
+    time_s: Floats
+    x: Ints
+    bottom: Floats
+    top: Floats
+    after_gap: Bools
+
+    @classmethod
+    def of(cls, time_s: Floats, lanes: Floats, start_s: float, end_s: float) -> Self:
+        columns = np.floor((time_s - start_s) / (end_s - start_s) * _WIDTH).astype(np.int64)
+        firsts = np.flatnonzero(np.diff(columns, prepend=columns[0] - 1))
+        low, high = np.minimum.reduceat(lanes, firsts), np.maximum.reduceat(lanes, firsts)
+        least, most = low.min(axis=0), high.max(axis=0)
+        scale = 0.92 * _LANE / max(float((most - least).max()), _LEAST_RANGE_MS2)
+        centres = _LANE * (np.arange(lanes.shape[1]) + 0.5)
+        bottom, top = (centres - (edge - (least + most) / 2) * scale for edge in (low, high))
+        after_gap = np.diff(time_s, prepend=-np.inf)[firsts] > LONGEST_GAP_S
+        return cls(time_s[firsts], columns[firsts], bottom, top, after_gap)
+
+    def steps(self, rows: range) -> str:
+        return "".join(
+            f"{'M' if row == rows[0] or self.after_gap[row] else 'L'}"
+            f"{self.x[row]} {self.bottom[row, lane]:.0f}V{self.top[row, lane]:.0f}"
+            for lane in range(self.top.shape[1])
             for row in rows
         )
-        paths.append(_line("".join(steps), colour))
+
+
+def magnitude_plot(recording: Recording, spans: Iterable[Span], colours: Mapping[str, str]) -> str:
+    """The magnitude of acceleration, in the colours of its labels."""
+    magnitude = np.linalg.norm(recording.samples[:, :3], axis=1, keepdims=True)
+    trace = _Trace.of(recording.time_s, magnitude, 0, recording.time_s[-1])
+    paths, start = [], 0
+    for colour, run in groupby(_colour_at(trace.time_s, spans, colours)):
+        stop = start + len(list(run))
+        paths.append(_line(trace.steps(range(max(start - 1, 0), stop)), colour))
         start = stop
-    return _stretchy(_LANE * lanes.shape[1], paths)
+    return _stretchy(_LANE, paths)
+
+
+def axes_plot(recording: Recording, start_s: float, end_s: float) -> str:
+    """Acceleration between two times, in a lane for each axis."""
+    first, last = recording.time_s.searchsorted([start_s, end_s])
+    # With one more sample on each side, the line reaches the picture's edges.
+    shown = slice(max(first - 1, 0), last + 1)
+    trace = _Trace.of(recording.time_s[shown], recording.samples[shown, :3], start_s, end_s)
+    return _stretchy(3 * _LANE, [_line(trace.steps(range(len(trace.x))), _INK)])
 
 
 def span_strip(spans: Iterable[Span], end_s: float, colours: Mapping[str, str]) -> str:

@@ -12,11 +12,13 @@ from actiserv import ActiServError, InputError
 from actiserv_server.dashboard.sign_ins import FormToken, SignedIn
 from actiserv_server.errors import RefusalError
 from actiserv_server.http.paths import route_path
+from actiserv_server.recordings.schemas import MOST_LABELS
 from actiserv_server.wearers.tokens import same_token
 
 Schema = TypeVar("Schema", bound=BaseModel)
 
-_MOST_FIELDS = 2100
+# The longest form has three fields for each label of a recording.
+_MOST_FIELDS = 3 * MOST_LABELS + 100
 
 
 class ForeignFormError(RefusalError):

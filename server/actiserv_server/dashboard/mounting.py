@@ -18,6 +18,7 @@ from actiserv_server.dashboard.pages import (
     staff,
     uploads,
     wearer,
+    wearer_tabs,
     wearers,
 )
 from actiserv_server.dashboard.refusals import show_refusals
@@ -26,6 +27,7 @@ from actiserv_server.http.throttle import Throttle
 GUARDED = (
     overview,
     wearers,
+    wearer_tabs,
     wearer,
     recordings,
     community,

@@ -76,6 +76,10 @@ class _Screen:
         single = len(found.keys()) == 1
         return Sheet(found.scalars().all() if single else found.all(), total, number, last, key)
 
+    def sheets(self, **lists: Select[*tuple[Any, ...]]) -> dict[str, Sheet]:
+        """Short lists that share a page, each turned by its own name."""
+        return {key: self.sheet(rows, key, size=6) for key, rows in lists.items()}
+
     def link(self, **changes: object) -> str:
         """This page's address with some parameters changed; None takes one away."""
         query = {**self.request.query_params, **changes}

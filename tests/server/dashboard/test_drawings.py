@@ -16,7 +16,7 @@ COLOURS = {"walking": "#0000ff"}
 
 
 def strokes(recording, spans=()):
-    plot = drawings.signal_plot(recording, spans, COLOURS, by_axis=False)
+    plot = drawings.magnitude_plot(recording, spans, COLOURS)
     return [(path.get("stroke"), path.get("d")) for path in ElementTree.fromstring(plot)]
 
 
@@ -33,13 +33,21 @@ def test_an_hours_plot_is_small_and_keeps_a_single_jolt():
     samples[90_001, 2] = 40
     ((_, steps),) = strokes(Recording.from_samples(samples, rate_hz=50))
     assert len(steps) < 15_000
-    assert re.findall(r"(\d+) 96V4L", steps) == ["449"]
+    assert re.findall(r"(\d+) 96V4L", steps) == ["450"]
 
 
 def test_no_line_crosses_a_gap():
     time_s = np.r_[0:5:0.02, 20:25:0.02]
     ((_, steps),) = strokes(Recording.from_samples(motion("walking", 10), time_s=time_s))
     assert steps.count("M") == 2
+
+
+@pytest.mark.parametrize(("start_s", "end_s", "jolts"), [(29, 32, ["300"]), (40, 41, [])])
+def test_a_zoomed_plot_has_a_jolt_at_its_time(start_s, end_s, jolts):
+    samples = np.tile([0, 0, 9.81], (50 * 60, 1))
+    samples[50 * 30, 0] = 40
+    plot = drawings.axes_plot(Recording.from_samples(samples, rate_hz=50), start_s, end_s)
+    assert re.findall(r"(\d+) 4V4L", plot) == jolts
 
 
 def test_a_masks_cleared_bits_are_drawn_by_rule_and_dimension():

@@ -40,7 +40,7 @@ def test_the_number_of_queries_does_not_grow_with_the_rows(service, operator, de
     for path in paths:
         length, count = measure(path)
         assert 0 < count <= few[path][1], path
-        grows = not re.fullmatch(r"/data|/community|/recordings/\d+", path)
+        grows = not re.fullmatch(r"/data|/community|/recordings/\d+|.*tab=(days|settings)", path)
         assert length > few[path][0] or not grows, f"{path} shows no more rows than before"
 
 
@@ -154,8 +154,8 @@ def test_the_pages_outlive_an_erased_wearer(service, operator, device):
     assert "not the wearer" in operator.post(f"/wearers/{imported}/erase", name="w02").text
     operator.post(f"/wearers/{imported}/erase", name="w01")
     assert "This set was destroyed" in operator.get(f"/sets/{base}")
-    assert "withdrawn" in operator.get(f"/wearers/{device.id}")
-    for path in ("/", "/community", "/data", "/jobs", "/audit", "/recordings/4/recognised.svg"):
+    assert "withdrawn" in operator.get(f"/wearers/{device.id}?tab=model")
+    for path in ("/", "/community", "/data", "/jobs", "/audit", "/recordings/4/answers"):
         assert ">w01<" not in operator.get(path)
 
 

@@ -1,10 +1,12 @@
-from typing import Literal
+from typing import Annotated, Literal
 
-from fastapi import Response
+from fastapi import Query, Response
 from sqlalchemy import select
+from sqlalchemy.orm import Session
 
 from actiserv import InputError, Model
 from actiserv_core.model.timeline import classify
+from actiserv_core.signal.recording import Span
 from actiserv_core.wire.signal import unpack_signal
 from actiserv_server.activities.colours import colours_of
 from actiserv_server.dashboard import drawings
@@ -15,6 +17,8 @@ from actiserv_server.http.dependencies import RowId, Transaction
 from actiserv_server.recordings.schemas import Labels, Trim
 from actiserv_server.recordings.service import find_recording
 from actiserv_server.recordings.tables import StoredRecording
+from actiserv_server.releases.service import latest_release, model_of
+from actiserv_server.releases.tables import Release
 from actiserv_server.review import service as review
 from actiserv_server.sets.population import base_of, bytes_of
 from actiserv_server.wearers.service import find_wearer
@@ -22,6 +26,9 @@ from actiserv_server.wearers.tables import Wearer
 
 router = guarded_router()
 
+Seconds = Annotated[float, Query(ge=0, le=1e9)]
+
+_SHORTEST_PLOT_S = 0.1
 _LABEL_FIELDS = ("activity", "start_s", "end_s")
 _VERDICTS = {
     "approve": (review.approve, "Approved. Training will use it."),
@@ -42,28 +49,52 @@ def show_recordings(
 @router.get("/recordings/{recording_id}")
 def show_recording(recording_id: RowId, screen: Screen) -> Response:
     stored = find_recording(screen.session, recording_id)
+    wearer = find_wearer(screen.session, stored.wearer_id)
     return screen.show(
         "recording",
         recording=stored,
-        ticks_s=[tick for tick in drawings.ticks(0, stored.end_s) if tick <= stored.end_s],
-        wearer=find_wearer(screen.session, stored.wearer_id),
-        base=base_of(screen.session, stored.sensors),
+        wearer=wearer,
+        has_own_model=_own_release(screen.session, stored) is not None,
     )
 
 
-@router.get("/recordings/{recording_id}/{view}.svg")
-def draw_recording(
-    recording_id: RowId, view: Literal["magnitude", "axes", "recognised"], session: Transaction
-) -> Response:
-    """Apart from the page, which therefore never waits for samples."""
-    stored, colours = find_recording(session, recording_id), colours_of(session)
+# Samples are asked for apart from the page, which therefore never waits for them.
+@router.get("/recordings/{recording_id}/magnitude.svg")
+def draw_magnitude(recording_id: RowId, session: Transaction) -> Response:
+    stored = find_recording(session, recording_id)
     recording = unpack_signal(stored.signal)
-    if view == "recognised":
-        base = Model.from_bytes(bytes_of(base_of(session, stored.sensors)))
-        svg = drawings.span_strip(classify(base, [recording]).segments(), stored.end_s, colours)
+    return svg_image(drawings.magnitude_plot(recording, stored.spans, colours_of(session)))
+
+
+@router.get("/recordings/{recording_id}/axes.svg")
+def draw_axes(
+    recording_id: RowId, session: Transaction, start_s: Seconds = 0, end_s: Seconds = 0
+) -> Response:
+    stored = find_recording(session, recording_id)
+    end_s = end_s or stored.end_s
+    if end_s - start_s < _SHORTEST_PLOT_S:
+        raise InputError(f"A plot must end at least {_SHORTEST_PLOT_S} s after it starts.")
+    return svg_image(drawings.axes_plot(unpack_signal(stored.signal), start_s, end_s))
+
+
+@router.get("/recordings/{recording_id}/answers")
+def list_answers(
+    recording_id: RowId, session: Transaction, model: Literal["base", "own"] = "base"
+) -> list[Span]:
+    """By the base unless asked, since the wearer's own model may repeat a wrong label."""
+    stored = find_recording(session, recording_id)
+    if model == "own" and (release := _own_release(session, stored)):
+        chosen = model_of(release)
     else:
-        svg = drawings.signal_plot(recording, stored.spans, colours, by_axis=view == "axes")
-    return svg_image(svg)
+        chosen = Model.from_bytes(bytes_of(base_of(session, stored.sensors)))
+    return classify(chosen, [unpack_signal(stored.signal)]).segments()
+
+
+def _own_release(session: Session, stored: StoredRecording) -> Release | None:
+    release = latest_release(session, find_wearer(session, stored.wearer_id))
+    if release is None or release.withdrawn or release.stage == "base":
+        return None
+    return release if release.module_set.sensors == stored.sensors else None
 
 
 @router.post("/recordings/{recording_id}/labels")

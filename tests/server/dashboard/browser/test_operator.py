@@ -69,27 +69,6 @@ def test_a_suspect_is_approved(page, service, device):
     assert (service.queued(), logged(service)) == ([("personal", device.id)], ["approve"])
 
 
-def test_dragging_across_the_plot_trims(page, service, device):
-    page.goto(f"/recordings/{stored(service, 'walking')['id']}")
-    plot = page.locator(".signal").bounding_box()
-    page.mouse.move(plot["x"] + 0.75 * plot["width"], plot["y"] + 50)
-    page.mouse.down()
-    page.mouse.move(plot["x"] + 0.25 * plot["width"], plot["y"] + 50)
-    page.mouse.up()
-    press(page, "Trim")
-    labels = stored(service, "walking")["labels"]
-    assert labels == [{"activity": "walking", "start_s": 5, "end_s": 15}]
-    assert (service.queued(), logged(service)) == ([("personal", device.id)], ["trim"])
-
-    page.excused.append("422")
-    page.get_by_label("Keep from (s)").fill("16")
-    page.get_by_label("Keep to (s)").fill("18")
-    press(page, "Trim")
-    expect(page.get_by_role("alert")).to_contain_text("Nothing labelled would be left")
-    page.get_by_role("link", name="Go back").click()
-    expect(page.get_by_label("Activity of label 1")).to_have_value("walking")
-
-
 def test_quarantine_takes_an_activity_from_the_model_and_restoring_returns_it(
     page, service, device
 ):
@@ -108,6 +87,7 @@ def test_quarantine_takes_an_activity_from_the_model_and_restoring_returns_it(
 
 def test_a_rolled_back_release_stays_while_it_is_pinned(page, service, device):
     page.get_by_role("link", name="w04").click()
+    page.get_by_role("link", name="Model", exact=True).click()
     press(page, "Roll back to release 1")
     press(page, "Pin release")
     pinned = device.release()
@@ -197,7 +177,7 @@ def test_recordings_go_in_and_a_model_comes_out(page, service, device, tmp_path)
     page.get_by_role("link", name="See the wearer").click()
     expect(page.get_by_role("heading", level=1)).to_have_text("guest")
 
-    page.goto(f"/wearers/{device.id}")
+    page.goto(f"/wearers/{device.id}?tab=recordings")
     page.get_by_label("File").set_input_files(study / "w1-v1-running.csv")
     page.locator("select[name=activity]").select_option("running")
     press(page, "Upload recording")
@@ -207,13 +187,14 @@ def test_recordings_go_in_and_a_model_comes_out(page, service, device, tmp_path)
     assert logged(service) == ["upload_study", "upload_file", "upload_file"]
 
     page.get_by_role("link", name="See the wearer").click()
+    page.get_by_role("link", name="Model", exact=True).click()
     with page.expect_download() as download:
         page.get_by_role("link", name="Download model").click()
     assert Model.load(download.value.path()).name == device.model().name
 
 
 def test_a_wearer_is_locked_out_and_erased(page, service, device):
-    page.goto(f"/wearers/{device.id}")
+    page.goto(f"/wearers/{device.id}?tab=settings")
     press(page, "Lock out devices")
     assert device.send("GET", "/me").status_code == 401
     page.get_by_text("Erase this wearer").click()
