@@ -22,6 +22,7 @@ from actiserv_server.jobs import routes as jobs
 from actiserv_server.live import routes as live
 from actiserv_server.membership import routes as membership
 from actiserv_server.membership.access import Access
+from actiserv_server.membership.quota import Quota
 from actiserv_server.operations import routes as operations
 from actiserv_server.operations.metrics import Metrics
 from actiserv_server.phone import routes as phone
@@ -104,6 +105,7 @@ def create_app(settings: Settings) -> FastAPI:
     answer_problems(app)
     add_pages(app)
     # The last added meets a request first.
+    app.add_middleware(Quota, engine, settings.wearer_bytes)
     app.add_middleware(Access, settings, engine, app.state.admin_token)
     app.add_middleware(BodyLimits, settings)
     app.add_middleware(Observation, app.state.metrics.count_request)

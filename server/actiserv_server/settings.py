@@ -45,6 +45,9 @@ class Settings(BaseSettings):
         default=0.3, ge=0, description="Quiet time before a personal job."
     )
     round_delay_s: float = Field(default=5.0, ge=0, description="Quiet time before a global round.")
+    round_after_s: float = Field(
+        default=604_800, ge=0, description="How long a little new data waits for a round."
+    )
     lease_s: float = Field(
         default=30.0, gt=0, description="How long a silent worker keeps its job."
     )
@@ -75,6 +78,10 @@ class Settings(BaseSettings):
 
     body_bytes: int = Field(default=64 * MIB, ge=1024, description="The largest JSON body.")
     file_bytes: int = Field(default=256 * MIB, ge=1024, description="The largest uploaded file.")
+    wearer_bytes: int = Field(default=2048 * MIB, ge=1024, description="The most for one wearer.")
+    history_days: float = Field(
+        default=30, ge=0, le=36_500, description="How long replaced releases are kept."
+    )
     wearer_requests_per_minute: int = Field(default=1200, ge=1)
     admin_requests_per_minute: int = Field(default=60_000, ge=1)
     joins_per_minute: int = Field(default=60, ge=1, description="From one address.")

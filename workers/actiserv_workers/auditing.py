@@ -1,6 +1,7 @@
 """Checking a wearer's labels against the community, before anyone learns from them."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 from sqlalchemy import select
 
@@ -10,6 +11,7 @@ from actiserv_learning.examples import FEATURE_VERSION
 from actiserv_server.jobs.claims import Claim
 from actiserv_server.jobs.training import request_round
 from actiserv_server.recordings.tables import StoredRecording, Suspicion
+from actiserv_server.releases.growth import follow_wearer
 from actiserv_server.review.service import start_over
 from actiserv_server.sets.population import base_of, bytes_of
 from actiserv_server.wearers.locks import lock_wearer
@@ -34,8 +36,9 @@ def audit_wearer(claim: Claim, wearer_id: str) -> None:
     with claim.write() as session:
         if (wearer := lock_wearer(session, wearer_id)) is None:
             return
-        changes = set()
-        for stored in session.scalars(unsettled).all():
+        changes, recordings = set(), session.scalars(unsettled).all()
+        known = _accepted_activities(recordings)
+        for stored in recordings:
             if judged.get(stored.id) == stored.labels:
                 before, stored.suspicions = stored.state, suspicions[stored.id]
                 stored.state = "suspect" if stored.suspicions else "accepted"
@@ -45,8 +48,15 @@ def audit_wearer(claim: Claim, wearer_id: str) -> None:
         if changes & {("new", "accepted"), ("accepted", "suspect")}:
             wearer.data_revision += 1
             session.flush()
-            if wearer.consent:
+            if wearer.consent and ("accepted", "suspect") in changes:
                 request_round(session)
+            elif wearer.consent:
+                follow_wearer(session, wearer, _accepted_activities(recordings) - known)
+
+
+def _accepted_activities(recordings: Sequence[StoredRecording]) -> set[str]:
+    accepted = (stored for stored in recordings if stored.state == "accepted")
+    return {label["activity"] for stored in accepted for label in stored.labels}
 
 
 def _suspicions(claim: Claim, wearer_id: str) -> dict[int, list[Suspicion]]:

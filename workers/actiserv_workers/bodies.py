@@ -6,8 +6,10 @@ from typing import Any
 from actiserv_server.jobs.claims import Claim
 from actiserv_workers.global_trainer import run_round
 from actiserv_workers.personal_trainer import train_wearer
+from actiserv_workers.reissuing import reissue_batch
 
 BODIES: dict[str, Callable[[Claim], dict[str, Any] | None]] = {
     "global": run_round,
     "personal": train_wearer,
+    "reissue": reissue_batch,
 }

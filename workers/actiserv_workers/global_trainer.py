@@ -18,8 +18,9 @@ from actiserv_server.installation.locks import lock_community
 from actiserv_server.jobs.claims import Claim
 from actiserv_server.jobs.training import request_round
 from actiserv_server.recordings.tables import StoredRecording
+from actiserv_server.releases.growth import note_round
+from actiserv_server.releases.recovery import reissue
 from actiserv_server.releases.retirement import forget_old_sets
-from actiserv_server.releases.service import release_in_force, stranded_wearers
 from actiserv_server.sets.population import add_set, base_of, population_of, wearers_of
 from actiserv_server.sets.starters import adapt_starter
 from actiserv_server.sets.tables import ModuleSet
@@ -45,6 +46,8 @@ class _OvertakenError(Exception):
 
 def run_round(claim: Claim) -> dict[str, Any]:
     """Returns, for each profile, what was trained or what is missing."""
+    with claim.write() as session:
+        note_round(session)
     with claim.read() as session:
         settings = learning_settings(session)
         # Revisions are read before windows, so a change in between leaves the sets marked stale.
@@ -66,8 +69,7 @@ def run_round(claim: Claim) -> dict[str, Any]:
     with claim.write() as session:
         lock_community(session)
         forget_old_sets(session)
-        for wearer in stranded_wearers(session):
-            release_in_force(session, wearer)
+        reissue(session)
     return report
 
 

@@ -103,8 +103,9 @@ class _Training:
         with self.claim.write() as session:
             wearer = self._unchanged_wearer(session)
             wearer.notice = report.get("missing")
-            if self.must_replace and not wearer.pinned:
+            if self.must_replace and not wearer.holds_release:
                 releases.release_base(session, wearer, "The community's sets were rebuilt.")
+            releases.end_recovery(session, wearer)
         return report
 
     def _outcomes(self) -> Iterator[Outcome]:
@@ -132,7 +133,7 @@ class _Training:
     def _commit(self, outcome: Outcome) -> bool:
         with self.claim.write() as session:
             wearer = self._unchanged_wearer(session)
-            released = outcome.released and not wearer.pinned
+            released = outcome.released and not wearer.holds_release
             if released:
                 self._release(session, wearer, outcome)
             _record(session, self.claim.id, wearer, outcome, released=released)

@@ -29,7 +29,10 @@ IS_READY = (
 )
 """Due, and with no job of its kind running for the same subject."""
 _NEXT = (
-    select(Job.id).where(Job.lane == bindparam("lane"), IS_READY).order_by(Job.run_after).limit(1)
+    select(Job.id)
+    .where(Job.lane == bindparam("lane"), IS_READY)
+    .order_by(Job.yields, Job.run_after)
+    .limit(1)
 )
 
 

@@ -17,7 +17,7 @@ _UNHEARD_SINCE = (
     select(Job.id)
     .where(Job.lane == bindparam("lane"), IS_READY)
     .where(Job.published_at.is_(None) | (Job.published_at < bindparam("since")))
-    .order_by(Job.run_after)
+    .order_by(Job.yields, Job.run_after)
     .limit(200)
 )
 

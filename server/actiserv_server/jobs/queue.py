@@ -13,6 +13,9 @@ from actiserv_server.storage.engine import insert_if_absent
 # Uploads that never pause must not put a job off for ever.
 _MOST_DELAYS = 20
 
+# Any other kind yields to these in its lane.
+_URGENT = ("personal", "global", "reissue")
+
 # Built once, since every upload needs it.
 _DUE = bindparam("due", type_=UtcTime)
 _WAITED_ENOUGH = (Job.created_at <= bindparam("made_by")) & (Job.run_after < _DUE)
@@ -24,7 +27,7 @@ _LATER = (
     .values(run_after=case((_WAITED_ENOUGH, Job.run_after), else_=_DUE), published_at=None)
     .returning(Job.id)
 )
-_PUT_OFF = {"global": _LATER, "personal": _LATER.values(lane="personal")}
+_LATER_BUT_FIRST = _LATER.values(yields=False)
 
 
 def enqueue(
@@ -37,16 +40,29 @@ def enqueue(
 ) -> int:
     """Have a job run once `delay_s` has passed without another call for it. Returns its id.
 
-    `background` marks a personal job that nobody is waiting for. The row stays locked until the
+    `background` marks a job that nobody is waiting for. The row stays locked until the
     commit, so that no worker starts without the caller's data: call this late in a transaction.
     """
-    lane: Lane = "personal" if kind == "personal" and not background else "global"
+    lane: Lane = "personal" if kind == "personal" else "global"
+    yields = background or kind not in _URGENT
     delay = timedelta(seconds=delay_s)
-    while (job_id := _put_off(session, kind, subject, lane, delay)) is None:
+    while (job_id := _put_off(session, kind, subject, delay, yields=yields)) is None:
         insert_if_absent(
-            session, Job, kind=kind, subject=subject, lane=lane, run_after=now() + delay
+            session,
+            Job,
+            kind=kind,
+            subject=subject,
+            lane=lane,
+            yields=yields,
+            run_after=now() + delay,
         )
     return job_id
+
+
+def hurry(session: Session, kind: str, subject: str) -> None:
+    """Someone is now waiting for a job that was queued in the background."""
+    queued = update(Job).filter_by(kind=kind, subject=subject, state="queued", yields=True)
+    session.connection().execute(queued.values(yields=False, published_at=None))
 
 
 def find_job(session: Session, job_id: int) -> Job:
@@ -76,10 +92,12 @@ def count_jobs(session: Session) -> dict[State, int]:
     return dict.fromkeys(STATES, 0) | dict(counted.all())
 
 
-def _put_off(session: Session, kind: str, subject: str, lane: Lane, delay: timedelta) -> int | None:
+def _put_off(
+    session: Session, kind: str, subject: str, delay: timedelta, *, yields: bool
+) -> int | None:
     due = now() + delay
     times = {"due": due, "made_by": due - _MOST_DELAYS * delay}
     job_id: int | None = session.connection().scalar(
-        _PUT_OFF[lane], {"of_kind": kind, "for_subject": subject, **times}
+        _LATER if yields else _LATER_BUT_FIRST, {"of_kind": kind, "for_subject": subject, **times}
     )
     return job_id

@@ -20,20 +20,20 @@ def roll_back(session: Session, wearer: Wearer, number: int, *, pin: bool = Fals
             f"Release {number} was withdrawn, or is for other sensors. Choose another.",
             code="withdrawn",
         )
-    wearer.pinned = wearer.pinned or pin
+    wearer.pinned, wearer.recovering = wearer.pinned or pin, False
     record(session, "roll_back", wearer_id=wearer.id, number=number, pinned=wearer.pinned)
     return service.release_again(session, wearer, earlier, f"Rolled back to release {number}.")
 
 
 def pin(session: Session, wearer: Wearer) -> Release:
-    """Keep the release in force, whatever training finds, unless its set is retired."""
+    """Keep the release in force, whatever training finds; or, if it is withdrawn, its successor."""
     hold_wearer(session, wearer)
     release = service.latest_release(session, wearer)
     if release is None or not service.can_run(release, wearer):
         release = service.release_in_force(session, wearer)
     if release is None:
         raise ConflictError("The release is being rebuilt. Pin the next one.", code="withdrawn")
-    wearer.pinned = True
+    wearer.pinned, wearer.recovering = True, False
     record(session, "pin", wearer_id=wearer.id, number=release.number)
     return release
 

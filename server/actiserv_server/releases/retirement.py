@@ -7,7 +7,7 @@ from actiserv_server.audit.service import record
 from actiserv_server.errors import ConflictError
 from actiserv_server.installation.locks import lock_community
 from actiserv_server.jobs.training import request_round
-from actiserv_server.releases.service import release_in_force, stranded_wearers
+from actiserv_server.releases.recovery import reissue
 from actiserv_server.releases.tables import Release
 from actiserv_server.sets.population import find_set
 from actiserv_server.sets.tables import ModuleSet, SetWearer
@@ -27,8 +27,7 @@ def retire_set(session: Session, set_id: int) -> ModuleSet:
         record(session, "retire_set", wearer_id=module_set.owner_id, set=set_id)
         if module_set.kind != "personal":
             request_round(session, at_once=True)
-        for wearer in stranded_wearers(session):
-            release_in_force(session, wearer)
+        reissue(session)
     return module_set
 
 

@@ -10,6 +10,7 @@ from sqlalchemy import bindparam, select, update
 from sqlalchemy.orm import Session
 
 from actiserv import Model
+from actiserv_server.audit.service import acting, record
 from actiserv_server.errors import NotFoundError
 from actiserv_server.jobs.training import request_personal
 from actiserv_server.recordings.tables import StoredRecording
@@ -21,7 +22,6 @@ from actiserv_server.storage.engine import settings_of
 from actiserv_server.wearers.service import hold_wearer
 from actiserv_server.wearers.tables import Wearer
 
-_MOST_HELPED_AT_ONCE = 100
 _LATEST = (
     select(Release)
     .filter_by(wearer_id=bindparam("wearer"))
@@ -44,10 +44,13 @@ def release_in_force(session: Session, wearer: Wearer) -> Release | None:
     lost = release is not None and not can_run(release, wearer)
     if release is not None and is_being_rebuilt(session, base):
         return None if lost else release
-    if release is None or lost or _has_newer_base(release, wearer, base):
-        wearer.pinned = False
+    if release is not None and lost:
+        release = _replace_lost(session, wearer, release)
+    elif release is None or _has_newer_base(release, wearer, base):
         release = release_base(session, wearer, _why_base(release))
-    if (lost and wearer.trained_at) or _training_lags(session, wearer, base):
+    if (lost and wearer.trained_at and not wearer.holds_release) or _training_lags(
+        session, wearer, base
+    ):
         note_training(session, wearer, base)
         request_personal(session, wearer.id, background=True)
     return release
@@ -110,12 +113,27 @@ def note_training(session: Session, wearer: Wearer, base: ModuleSet) -> None:
     wearer.trained_base_id, wearer.trained_at = base.id, now()
 
 
-def stranded_wearers(session: Session) -> list[Wearer]:
-    """The most active of those whose release was withdrawn. The rest are served as they sync."""
-    holds = (Release.wearer_id == Wearer.id) & (Release.number == Wearer.release_number)
-    stranded = select(Wearer).join(Release, holds).where(Release.withdrawn)
-    active_first = stranded.order_by(Wearer.seen_at.desc().nulls_last(), Wearer.id)
-    return list(session.scalars(active_first.limit(_MOST_HELPED_AT_ONCE)))
+def end_recovery(session: Session, wearer: Wearer) -> None:
+    """A personal job has ended, so a pin holds again, on whatever that job released."""
+    if wearer.recovering:
+        wearer.recovering = False
+        _tell_operator(session, wearer, "restore_model")
+
+
+def _replace_lost(session: Session, wearer: Wearer, lost: Release) -> Release:
+    """The base stands in at once. Whoever had a model of their own gets one again, pin or none."""
+    wearer.recovering = wearer.recovering or lost.stage != "base"
+    release = release_base(session, wearer, _why_base(lost))
+    _tell_operator(session, wearer, "replace_model", was=lost.number, was_stage=lost.stage)
+    return release
+
+
+def _tell_operator(session: Session, wearer: Wearer, action: str, **details: object) -> None:
+    """Of a change to a model that they had meant to stay as it was."""
+    if wearer.pinned and (release := latest_release(session, wearer)):
+        details |= {"number": release.number, "stage": release.stage}
+        with acting(None):
+            record(session, action, wearer_id=wearer.id, **details)
 
 
 def _stands(release: Release | None, wearer: Wearer, base: ModuleSet) -> bool:

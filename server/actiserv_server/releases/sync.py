@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 from actiserv_core.wire.statement import release_statement
 from actiserv_server.errors import NotFoundError
 from actiserv_server.installation.signing import sign
+from actiserv_server.jobs.queue import hurry
 from actiserv_server.jobs.training import personal_is_pending
 from actiserv_server.recordings.tables import StoredRecording
 from actiserv_server.releases.schemas import SignedRelease, Suspect, SyncState
@@ -55,6 +56,8 @@ def standing_of(session: Session, wearer: Wearer) -> Standing:
     training = personal_is_pending(session, wearer.id)
     trained_at = wearer.trained_at
     release = release_in_force(session, wearer)
+    if wearer.recovering:
+        hurry(session, "personal", wearer.id)
     suspects = [
         Suspect(recording=key, activity=suspicion["activity"], looks_like=suspicion["looks_like"])
         for key, suspicions in session.connection().execute(_SUSPECTS, {"wearer": wearer.id})

@@ -90,11 +90,18 @@ def test_data_that_arrives_during_a_job_gets_another_but_not_at_the_same_time(se
 def test_a_waiting_wearer_is_behind_neither_a_round_nor_background_work(sessions):
     claims.claim(sessions, enqueue(sessions, "global", ""), "busy")
     refreshes = [enqueue(sessions, subject=name, background=True) for name in "abc"]
-    assert claims.next_ready(sessions, "personal") is None
+    assert claims.next_ready(sessions, "personal") == refreshes[0]
 
     assert enqueue(sessions, subject="c") == refreshes[2]
     assert enqueue(sessions, subject="c", background=True) == refreshes[2]
     assert claims.next_ready(sessions, "personal") == refreshes[2]
+
+
+def test_a_round_goes_before_all_other_work(sessions):
+    enqueue(sessions, background=True)
+    enqueue(sessions, "another kind")
+
+    assert enqueue(sessions, "global", "") == claims.next_ready(sessions, "global")
 
 
 def test_a_worker_that_lost_its_lease_writes_nothing(sessions):

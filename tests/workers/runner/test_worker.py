@@ -29,9 +29,9 @@ class Site:
         self._cleanup.callback(worker.kill)
         return worker
 
-    def send(self, subject):
+    def send(self, subject, **options):
         with self.sessions.begin() as session:
-            job_id = queue.enqueue(session, "personal", subject)
+            job_id = queue.enqueue(session, "personal", subject, **options)
         publish_ready(self.sessions, CeleryBroker(self.settings), "personal")
         return job_id
 
@@ -55,6 +55,15 @@ def test_a_worker_that_cannot_acknowledge_a_job_does_not_go_deaf(site):
 
     until(lambda: site.job(second).state == "done" or not worker.running, within_s=60)
     assert site.job(first).state == "done"
+
+
+def test_a_waiting_wearer_passes_refreshes_that_are_already_in_the_broker(site):
+    jobs = [site.send(name, background=True) for name in "abc"] + [site.send("waiting")]
+    site.start_worker()
+
+    until(lambda: all(site.job(job_id).state == "done" for job_id in jobs))
+
+    assert min(jobs, key=lambda job_id: site.job(job_id).started_at) == jobs[-1]
 
 
 def test_a_job_that_hangs_fails_and_takes_its_process_along(site):

@@ -1,5 +1,7 @@
 """The production worker. Celery carries job ids over Redis, and nothing else."""
 
+import ssl
+
 from celery import Celery, signals
 from sqlalchemy.orm import Session, sessionmaker
 
@@ -7,10 +9,12 @@ from actiserv import InputError
 from actiserv_server.jobs.tables import Lane
 from actiserv_server.settings import Settings
 from actiserv_server.storage.engine import settings_of
-from actiserv_workers.runner.job import Bodies, run_job, worker_name
+from actiserv_workers.runner.job import Bodies, worker_name
+from actiserv_workers.runner.local import run_next
 
 _TASK = "actiserv.run_job"
 _SOCKET_TIMEOUT_S = 2
+_VERIFIED = {"ssl_cert_reqs": ssl.CERT_REQUIRED, "ssl_check_hostname": True}
 
 
 def make_app(settings: Settings) -> Celery:
@@ -21,6 +25,8 @@ def make_app(settings: Settings) -> Celery:
         )
     app = Celery("actiserv", broker=settings.broker_url, set_as_current=False)
     app.conf.update(
+        # By default kombu accepts any certificate. Options in the address take this one's place.
+        broker_use_ssl=_VERIFIED if app.conf.broker_url.startswith("rediss://") else None,
         # Late acknowledgement crashes Celery when Redis dies during a job. The lease replaces it.
         task_acks_late=False,
         task_ignore_result=True,
@@ -62,8 +68,10 @@ def work(sessions: sessionmaker[Session], lane: Lane, bodies: Bodies) -> None:
     settings = settings_of(sessions())
     app = make_app(settings)
 
-    def run(job_id: int) -> None:
-        run_job(sessions, job_id, bodies)
+    def run(_job_id: int) -> None:
+        # Redis delivers in order of arrival. So a message only wakes a worker, and the table
+        # says which job is the most urgent; each job still brings one message.
+        run_next(sessions, lane, bodies)
 
     app.task(run, name=_TASK, shared=False)
     # With any receiver here, Celery leaves our logging alone.

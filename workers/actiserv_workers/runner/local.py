@@ -14,8 +14,11 @@ _POLL_S = 0.1
 
 
 def run_next(sessions: sessionmaker[Session], lane: Lane, bodies: Bodies) -> bool:
-    job_id = next_ready(sessions, lane)
-    return job_id is not None and run_job(sessions, job_id, bodies)
+    """Run the most urgent job that no other worker takes first, and say whether there was one."""
+    while (job_id := next_ready(sessions, lane)) is not None:
+        if run_job(sessions, job_id, bodies):
+            return True
+    return False
 
 
 def work(sessions: sessionmaker[Session], lane: Lane, bodies: Bodies) -> None:

@@ -11,6 +11,8 @@ from actiserv_server.jobs import heartbeats, sweeper
 from actiserv_server.jobs.publishing import Broker, publish_ready
 from actiserv_server.jobs.tables import LANES
 from actiserv_server.live.pushing import forget_old_samples
+from actiserv_server.releases.growth import follow_community
+from actiserv_server.releases.pruning import prune
 from actiserv_server.storage.write_ahead import empty_write_ahead_log
 from actiserv_workers.runner.job import worker_name
 from actiserv_workers.runner.repeat import in_background
@@ -44,6 +46,8 @@ def scheduling(sessions: sessionmaker[Session], broker: Broker | None) -> Iterat
         ("Sweeping leases", _SWEEP_S, partial(commit, sweeper.requeue_lapsed)),
         ("Removing old jobs", _FORGET_S, partial(commit, sweeper.forget_the_past)),
         ("Removing old live samples", _FORGET_S, partial(commit, forget_old_samples)),
+        ("Removing old releases", _FORGET_S, partial(prune, sessions)),
+        ("Looking for new data", _FORGET_S, partial(commit, follow_community)),
         ("Emptying SQLite's log", _EMPTY_LOG_S, partial(empty_write_ahead_log, engine)),
     ]
     if broker is not None:
