@@ -11,7 +11,7 @@ from actiserv_core.errors import InputError
 from actiserv_core.model.decisions import Decider, require_readable
 from actiserv_core.model.fixed import ONE
 from actiserv_core.model.model import Model
-from actiserv_core.signal.grid import Profile, from_counts, profile_named
+from actiserv_core.signal.grid import Profile, axes_of, from_counts, profile_named
 from actiserv_core.signal.stream import Stream
 from actiserv_core.signal.windows import Windows
 
@@ -59,6 +59,7 @@ class Recognizer:
         if sensors is not None:
             require_readable(self._model, profile_named(sensors))
         self.min_reliability = min_reliability
+        self._steps_left_out = 0
         self.reset()
 
     @classmethod
@@ -93,19 +94,19 @@ class Recognizer:
     def _recognize(
         self, chunk: ArrayLike, rate_hz: float | None, time_s: ArrayLike | None
     ) -> list[Result]:
-        samples = self._stream.check(chunk, rate_hz=rate_hz, time_s=time_s)
-        require_readable(self._model, samples.sensors)
-        return [
-            result
-            for windows in self._stream.push(samples, rate_hz=rate_hz)
-            for result in self._results(windows)
-        ]
+        samples, timing = self._stream.check(chunk, rate_hz, time_s)
+        if samples.shape[1] < self._axes_read:
+            require_readable(self._model, "accel")
+        results = []
+        for windows in self._stream.push(samples, timing):
+            results += self._results(windows)
+        return results
 
     def use(self, model: Model) -> None:
         """Take another model from the next window on. Samples already pushed are kept."""
         if (model.sensors == "linear") != (self._model.sensors == "linear"):
             require_readable(model, self._model.sensors)
-        self._model = model
+        self._model, self._axes_read = model, axes_of(model.sensors)
         self._decide.use(model)
 
     def apply_mask(self, mask: bytes) -> None:
@@ -118,23 +119,26 @@ class Recognizer:
         """Forget the stream, as if nothing had been pushed."""
         self._stream = Stream(gravity=self._model.sensors != "linear")
         self._decide = Decider(self._model)
+        self._axes_read = axes_of(self._model.sensors)
         self._steps_left_out = 0
 
     def _results(self, windows: Windows) -> list[Result]:
         if windows.first[0]:
             self._decide = Decider(self._model)
         decided, model = self._decide(windows.counts), self._model
+        columns = windows.start_s, decided.live, decided.window, decided.reliability
+        rows = zip(*(c.tolist() for c in (*columns, decided.unknown, decided.steps)), strict=True)
         return [
             Result(
-                start_s=float(windows.start_s[row]),
+                start_s=start_s,
                 activity=model.activities[live],
-                window_activity=model.activities[decided.window[row]],
+                window_activity=model.activities[window],
                 context=model.contexts[live],
-                reliability=int(decided.reliability[row]) / ONE,
-                unknown=bool(decided.unknown[row]),
+                reliability=reliability / ONE,
+                unknown=unknown,
                 model=model.name,
                 samples=from_counts(windows.counts[row]),
-                steps=int(decided.steps[row]),
+                steps=steps,
             )
-            for row, live in enumerate(decided.live)
+            for row, (start_s, live, window, reliability, unknown, steps) in enumerate(rows)
         ]

@@ -38,10 +38,6 @@ Walk: TypeAlias = "array[int]"
 """What the counter remembers, laid out as in C: whether it has begun, its trust, and held steps."""
 
 
-def new_walk() -> Walk:
-    return array("h", [0, 0, 0])
-
-
 def bars_of(activities: Sequence[str]) -> Ints:
     """The regularity that steps need during each activity.
 

@@ -1,6 +1,8 @@
 /* The public functions: a stream of samples is cut into windows, and each is decided. */
 #include "actiserv_internal.h"
 
+enum { LARGEST_COUNT = 16383 };
+
 static void forget_past(actiserv_state *state) {
     state->has_belief = false;
     for (int place = 0; place < ACTISERV_MOST_MODULES; place++) {
@@ -43,7 +45,16 @@ void actiserv_remove_mask(actiserv_state *state) {
     forget_past(state);
 }
 
-void actiserv_decide(actiserv_state *state, actiserv_result *result) {
+/* To 6.5 g and 917 degrees a second: the length of any vector then fits 16 bits. */
+void actiserv_limit(actiserv_state *state) {
+    for (int at = 0, count = axes_of(state) * WINDOW; at < count; at++) {
+        state->axes[at] = (int16_t)clamp(state->axes[at], -LARGEST_COUNT, LARGEST_COUNT);
+    }
+}
+
+bool actiserv_decide(actiserv_state *state, actiserv_result *result) {
+    if (state->set.activities == 0) return false;
+    actiserv_limit(state);
     actiserv_stride stride = actiserv_measure_stride(state);
     actiserv_describe_basic(state);
     int best = actiserv_score(state);
@@ -55,23 +66,31 @@ void actiserv_decide(actiserv_state *state, actiserv_result *result) {
     result->reliability = (uint16_t)actiserv_reliability(&state->set, state->belief[state->answer]);
     result->unknown = actiserv_is_unknown(state);
     result->steps = (uint8_t)actiserv_count_steps(state, stride);
+    return true;
+}
+
+/* Add a sample, and say whether it fills the window. That stays whole until the next. */
+bool actiserv_take(actiserv_state *state, const int16_t *sample) {
+    int axes = axes_of(state);
+    if (state->filled == WINDOW) {
+        for (int axis = 0; axis < axes; axis++) {
+            int16_t *signal = axis_of(state, axis);
+            for (int t = 0; t < WINDOW - ACTISERV_HOP; t++) signal[t] = signal[t + ACTISERV_HOP];
+        }
+        state->filled = WINDOW - ACTISERV_HOP;
+    }
+    for (int axis = 0; axis < axes; axis++) axis_of(state, axis)[state->filled] = sample[axis];
+    return ++state->filled == WINDOW;
 }
 
 bool actiserv_push(actiserv_state *state, const int16_t *sample, actiserv_result *result) {
-    int axes = state->sensors == ACTISERV_ACCEL_GYRO ? 6 : 3;
-    for (int axis = 0; axis < axes; axis++) {
-        axis_of(state, axis)[state->filled] = within_range(sample[axis]);
-    }
-    if (++state->filled < WINDOW) return false;
+    return actiserv_take(state, sample) && actiserv_decide(state, result);
+}
 
-    bool has_model = state->set.activities > 0;
-    if (has_model) actiserv_decide(state, result);
-    for (int axis = 0; axis < axes; axis++) {
-        int16_t *signal = axis_of(state, axis);
-        for (int t = 0; t < WINDOW - ACTISERV_HOP; t++) signal[t] = signal[t + ACTISERV_HOP];
+void actiserv_last_window(const actiserv_state *state, int16_t *samples) {
+    for (int t = 0, axes = axes_of(state); t < WINDOW; t++) {
+        for (int axis = 0; axis < axes; axis++) *samples++ = state->axes[axis * WINDOW + t];
     }
-    state->filled = WINDOW - ACTISERV_HOP;
-    return has_model;
 }
 
 int actiserv_activity_count(const actiserv_state *state) { return state->set.activities; }

@@ -10,6 +10,7 @@ typedef char actiserv_needs_shifts_that_round_down[(-3 >> 1) == -2 ? 1 : -1];
 
 enum {
     WINDOW = ACTISERV_WINDOW,
+    STEP_US = 1000000 / ACTISERV_RATE_HZ,
     ONE = ACTISERV_CERTAIN, /* a probability of one, in Q15 */
     ONE_BIT = 256,          /* of evidence, in Q8 */
     LEVELS = 4,             /* features that every signal has */
@@ -27,6 +28,10 @@ typedef struct {
     uint16_t basic_features, features;
 } actiserv_layout;
 
+static inline int axes_of(const actiserv_state *state) {
+    return state->sensors == ACTISERV_ACCEL_GYRO ? 6 : 3;
+}
+
 static inline int16_t *axis_of(actiserv_state *state, int axis) {
     return state->axes + axis * WINDOW;
 }
@@ -38,8 +43,9 @@ static inline int32_t clamp(int32_t value, int32_t low, int32_t high) {
     return value > high ? high : value;
 }
 
-/* 6.5 g and 917 degrees a second: the length of any vector then fits 16 bits. */
-static inline int16_t within_range(int16_t count) { return (int16_t)clamp(count, -16383, 16383); }
+static inline int16_t saturated(int32_t value) {
+    return (int16_t)clamp(value, INT16_MIN, INT16_MAX);
+}
 
 static inline int32_t magnitude(int32_t value) { return value < 0 ? -value : value; }
 
@@ -62,7 +68,9 @@ static inline int32_t i32_at(const uint8_t *array, int index) {
 }
 
 /* actiserv.c */
-void actiserv_decide(actiserv_state *state, actiserv_result *result);
+bool actiserv_take(actiserv_state *state, const int16_t *sample);
+void actiserv_limit(actiserv_state *state);
+bool actiserv_decide(actiserv_state *state, actiserv_result *result);
 
 /* actiserv_fixed.c */
 int32_t actiserv_log2(uint64_t value);
@@ -74,6 +82,15 @@ int32_t actiserv_weigh(const int8_t *weights, const int16_t *values, int count);
 /* actiserv_load.c */
 actiserv_status actiserv_read_model(actiserv_set *set, const uint8_t *bytes, size_t length);
 actiserv_status actiserv_read_mask(actiserv_set *set, const uint8_t *bytes, size_t length);
+
+/* actiserv_resample.c */
+void actiserv_resampler_start(actiserv_resampler *resampler, int32_t count, const int16_t *sample);
+void actiserv_resampler_add(actiserv_resampler *resampler, int32_t after_us, const int16_t *sample);
+bool actiserv_resampler_next(actiserv_resampler *resampler, int16_t *out);
+
+/* actiserv_sensor.c */
+bool actiserv_take_timed(actiserv_state *state, actiserv_sensor *sensor, int64_t time_us,
+                         const int16_t sample[ACTISERV_MOST_AXES]);
 
 /* actiserv_signals.c */
 int32_t actiserv_mean(const int16_t *signal);

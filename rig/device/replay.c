@@ -9,6 +9,7 @@
 
 static FILE *script, *answers;
 static actiserv_state *state;
+static actiserv_sensor *sensor;
 static int axes;
 
 static int32_t get(void) {
@@ -43,7 +44,15 @@ static void load(actiserv_status (*call)(actiserv_state *, const uint8_t *, size
     if (status == ACTISERV_OK) *in_use = padded;
 }
 
-static void put_window(const actiserv_result *result, int32_t cost) {
+static int32_t digest_of_window(void) {
+    static int16_t window[WINDOW * ACTISERV_MOST_AXES];
+    uint32_t sum = 0;
+    actiserv_last_window(state, window);
+    for (int at = 0; at < WINDOW * axes; at++) sum += (uint32_t)(window[at] * (2 * at + 1));
+    return (int32_t)(sum >> 1);
+}
+
+static void put_window(const actiserv_result *result, int32_t cost, int64_t start_us) {
     int32_t fields[] = {cost,
                         state->has_gait,
                         result->window_activity,
@@ -59,6 +68,8 @@ static void put_window(const actiserv_result *result, int32_t cost) {
     put(features);
     put(state->set.activities);
     fwrite(fields, sizeof fields, 1, answers);
+    fwrite(&start_us, sizeof start_us, 1, answers);
+    put(digest_of_window());
     fwrite(state->scores, sizeof(int32_t), state->set.activities, answers);
     actiserv_describe_gait(state);
     int32_t wide[ACTISERV_MOST_FEATURES];
@@ -66,22 +77,45 @@ static void put_window(const actiserv_result *result, int32_t cost) {
     fwrite(wide, sizeof(int32_t), (size_t)features, answers);
 }
 
+/* The opening's room is taken only for a rate of 0. */
+static void describe_sensor(void) {
+    static actiserv_opening *room;
+    actiserv_settings settings;
+    settings.rate_mhz = (uint32_t)get();
+    settings.nano_g_per_count = get();
+    settings.micro_dps_per_count = get();
+    put(0);
+    put(actiserv_sensor_init(sensor, state, settings));
+    if (settings.rate_mhz > 0) return;
+    room = room ? room : malloc(sizeof *room);
+    actiserv_sensor_measure_rate(sensor, room);
+}
+
+static bool push_one(int32_t how, const int64_t *time_us, const int16_t *sample,
+                     actiserv_result *result) {
+    if (how == 'T') return actiserv_push_timed(state, sensor, *time_us, sample, result);
+    if (how == 'S') return actiserv_push_sensor(state, sensor, sample, result);
+    return actiserv_push(state, sample, result);
+}
+
 /* A window's cost is that of all the pushes since the window before. */
-static void push(void) {
-    size_t count = (size_t)(get() * axes);
-    int16_t *samples = (int16_t *)get_bytes(count * sizeof(int16_t));
+static void push(int32_t how) {
+    size_t count = (size_t)get();
+    int16_t *samples = (int16_t *)get_bytes(count * (size_t)axes * sizeof(int16_t));
+    int64_t *times_us = (int64_t *)get_bytes((how == 'T' ? count : 1) * sizeof(int64_t));
     for (size_t at = 0; at < count;) {
         actiserv_result result;
         bool ended = false;
         meter_start();
-        for (; at < count && !ended; at += (size_t)axes) {
-            ended = actiserv_push(state, samples + at, &result);
+        for (; at < count && !ended; at++) {
+            ended = push_one(how, times_us + at * (how == 'T'), samples + at * axes, &result);
         }
         int32_t cost = meter_stop();
-        if (ended) put_window(&result, cost);
+        if (ended) put_window(&result, cost, how == 'P' ? 0 : actiserv_window_start_us(sensor));
     }
     put(0);
     free(samples);
+    free(times_us);
 }
 
 static void init(void) {
@@ -104,16 +138,19 @@ int main(void) {
     script = fopen("script", "rb");
     answers = fopen("answers", "wb");
     state = malloc(sizeof *state);
+    sensor = malloc(sizeof *sensor);
     for (int32_t command; (command = get()) != EOF;) {
         if (command == 'I') init();
         if (command == 'L') load(actiserv_load, &model);
         if (command == 'M') load(actiserv_apply_mask, &mask);
         if (command == 'U') actiserv_remove_mask(state);
         if (command == 'R') actiserv_reset(state);
-        if (command == 'P') push();
+        if (command == 'D') describe_sensor();
+        if (command == 'C') actiserv_sensor_reset(sensor);
+        if (command == 'P' || command == 'S' || command == 'T') push(command);
         if (command == 'N') names();
     }
-    put(sizeof *state);
+    put(sizeof *state + sizeof *sensor);
     put(meter_deepest_stack());
     return fclose(answers);
 }

@@ -8,6 +8,7 @@ from actiserv_core.model.decisions import Decisions
 from actiserv_core.signal.grid import HOP, PROFILES
 
 STATUSES = ("ok", "damaged", "other version", "other family", "wrong sensors", "wrong mask")
+STATUSES += ("bad settings",)
 
 
 class Loaded(NamedTuple):
@@ -22,10 +23,12 @@ class Pushed(NamedTuple):
     features: np.ndarray
     costs: np.ndarray
     used_gait: np.ndarray
+    start_us: np.ndarray
+    digests: np.ndarray
 
 
 class Answers(NamedTuple):
-    """`given` has an entry for each load, mask, push and listing of names, in order."""
+    """`given` has an entry for each load, mask, sensor, push and listing of names, in order."""
 
     given: list
     state_bytes: int
@@ -58,7 +61,24 @@ class Script:
         return self._add("R")
 
     def push(self, counts):
-        return self._add("P", [len(counts)], counts.astype(np.int16).tobytes(), _pushed)
+        return self._push("P", counts)
+
+    def sensor(self, rate_mhz, nano_g=0, micro_dps=0):
+        """With a rate of 0 it is measured."""
+        return self._add("D", [rate_mhz, nano_g, micro_dps], read=_loaded)
+
+    def reset_sensor(self):
+        return self._add("C")
+
+    def push_sensor(self, counts):
+        return self._push("S", counts)
+
+    def push_timed(self, time_us, counts):
+        return self._push("T", counts, time_us)
+
+    def _push(self, command, counts, time_us=(0,)):
+        data = counts.astype(np.int16).tobytes() + np.array(time_us, np.int64).tobytes()
+        return self._add(command, [len(counts)], data, _pushed)
 
     def names(self):
         return self._add("N", read=_names)
@@ -73,6 +93,12 @@ class Script:
         self._parts += [np.array([ord(command), *numbers], np.int32).tobytes(), data]
         self._readers += [read] if read else []
         return self
+
+
+def digests_of(windows):
+    """What replay.c makes of each window's counts."""
+    flat = windows.clip(-16383, 16383).reshape(len(windows), -1)
+    return flat @ (2 * np.arange(flat.shape[1]) + 1) % 2**32 >> 1
 
 
 def samples_of(windows):
@@ -101,13 +127,14 @@ def _pushed(numbers):
         numbers.one()
         return None
     features, activities = numbers.rest[:2].tolist()
-    width = 11 + activities + features
+    width = 14 + activities + features
     rows = numbers.take(width * int((numbers.rest[::width] == 0).argmax())).reshape(-1, width)
     numbers.one()
     cost, used_gait, *decided, unknown, steps, named = rows[:, 2:11].T
     assert named.all()
-    decisions = Decisions(rows[:, 11:-features], *decided, unknown > 0, steps)
-    return Pushed(decisions, rows[:, -features:], cost, used_gait > 0)
+    decisions = Decisions(rows[:, 14:-features], *decided, unknown > 0, steps)
+    start_us = rows[:, 11:13].copy().view(np.int64)[:, 0]
+    return Pushed(decisions, rows[:, -features:], cost, used_gait > 0, start_us, rows[:, 13])
 
 
 def _names(numbers):

@@ -1,5 +1,7 @@
 """From windows to decisions, in integers: the path that the C runtime repeats."""
 
+from array import array
+from collections.abc import Iterable
 from typing import ClassVar, NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -13,7 +15,7 @@ from actiserv_core.model.recurrence import Recurrence, reliability
 from actiserv_core.native.calls import DECISION_COLUMNS, LoadedSet, new_state
 from actiserv_core.native.library import in_c
 from actiserv_core.signal.grid import Profile, axes_of
-from actiserv_core.steps import Walk, bars_of, count_steps, new_walk
+from actiserv_core.steps import Walk, bars_of, count_steps
 
 
 class Decisions(NamedTuple):
@@ -32,10 +34,14 @@ class Decisions(NamedTuple):
 
 
 class Decider:
-    """Decides the windows of one stretch, in order: in C where it can, and else in numpy."""
+    """Decides the windows of one stretch, in order: in C where it can, and else in numpy.
 
-    def __init__(self, model: Model) -> None:
-        self._walk = new_walk()
+    To go on counting steps where another left off, give it that one's `walk`.
+    """
+
+    def __init__(self, model: Model, walk: Iterable[int] = (0, 0, 0)) -> None:
+        begun, trust, held = walk
+        self.walk = array("h", [begun, trust, held])
         self.use(model)
 
     def use(self, model: Model) -> None:
@@ -43,7 +49,7 @@ class Decider:
         self._decide = (_InC if model.family == DEFAULT_FAMILY and in_c() else _InNumpy)(model)
 
     def __call__(self, counts: Counts) -> Decisions:
-        return self._decide(counts, self._walk)
+        return self._decide(counts, self.walk)
 
 
 class _InNumpy:

@@ -16,7 +16,8 @@ import tempfile
 from pathlib import Path
 
 _HERE = Path(__file__).parent
-_FLAGS = ("-std=c99", "-O3", "-shared", "-fPIC", "-flto", "-fno-semantic-interposition")
+_FLAGS = ["-std=c99", "-O3", "-shared", "-fPIC", "-flto", "-fno-semantic-interposition"]
+_FLAGS += ["-ffp-contract=off"]  # times must round as they do in numpy
 _SUFFIX = ".dll" if sys.platform == "win32" else ".so"
 
 

@@ -8,10 +8,10 @@ from typing import TypeAlias
 
 import numpy as np
 
-from actiserv_core.arrays import Counts, Ints
+from actiserv_core.arrays import Counts, Floats, Ints
 from actiserv_core.errors import ModelError
 from actiserv_core.native.library import runtime
-from actiserv_core.signal.grid import PROFILES, WINDOW, Profile, axes_of
+from actiserv_core.signal.grid import HOP, PROFILES, RATE_HZ, WINDOW, Profile, axes_of
 
 Memory: TypeAlias = "array[int]"
 
@@ -62,6 +62,37 @@ class LoadedSet:
             rows.ctypes.data,
         )
         return rows
+
+
+class Cutter:
+    """Resamples a stream and cuts it into windows."""
+
+    def __init__(self, origin_s: float, axes: int) -> None:
+        self._origin_s, self._axes = origin_s, 6 if axes == 6 else 3
+        self._memory = _memory(runtime().actiserv_host_cutter_bytes())
+        runtime().actiserv_host_start_cutter(_address(self._memory), self._axes)
+
+    def cut(self) -> None:
+        runtime().actiserv_host_end_stretch(_address(self._memory))
+
+    def push(self, time_s: Floats, samples: Floats) -> tuple[Counts, Floats]:
+        """The windows that are completed, and for each its start and whether it is a first."""
+        time_s = np.ascontiguousarray(time_s, np.float64)
+        samples = np.ascontiguousarray(samples, np.float64)
+        if samples.shape != (*time_s.shape, self._axes):
+            raise ValueError(f"Samples of shape {samples.shape} do not suit the stream.")
+        most = len(time_s) * RATE_HZ // HOP + 1  # were the samples a second apart
+        windows, notes = np.empty((most, WINDOW, self._axes), np.int16), np.empty((most, 2))
+        made = runtime().actiserv_host_cut(
+            _address(self._memory),
+            self._origin_s,
+            time_s.ctypes.data,
+            samples.ctypes.data,
+            len(time_s),
+            windows.ctypes.data,
+            notes.ctypes.data,
+        )
+        return windows[:made].copy(), notes[:made].copy()
 
 
 def _checked(windows: Counts, sensors: Profile) -> Counts:

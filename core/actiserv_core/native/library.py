@@ -3,7 +3,7 @@
 import ctypes
 import logging
 import os
-from ctypes import c_int, c_size_t, c_void_p
+from ctypes import c_double, c_int, c_size_t, c_void_p
 from functools import cache
 
 from actiserv_core.errors import ActiServError
@@ -17,6 +17,10 @@ _SIGNATURES: dict[str, tuple[type | None, list[type]]] = {
     "actiserv_read_model": (c_int, [_P, _P, c_size_t]),
     "actiserv_host_state_bytes": (c_size_t, []),
     "actiserv_host_set_bytes": (c_size_t, []),
+    "actiserv_host_cutter_bytes": (c_size_t, []),
+    "actiserv_host_start_cutter": (None, [_P, c_int]),
+    "actiserv_host_end_stretch": (None, [_P]),
+    "actiserv_host_cut": (c_int, [_P, c_double, _P, _P, c_int, _P, _P]),
     "actiserv_host_feature_count": (c_int, [c_int]),
     "actiserv_host_describe": (None, [c_int, _P, c_int, c_int, _P]),
     "actiserv_host_decide": (None, [_P, _P, _P, _P, c_int, c_int, _P]),

@@ -43,19 +43,9 @@ class Recording:
         gravity: bool = True,
     ) -> Self:
         """Check the shape, the values and the times. Give either `rate_hz` or `time_s`."""
-        values = _finite(samples, "samples")
-        if values.ndim != 2 or values.shape[1] not in (3, 6):
-            raise InputError(
-                f"The samples have shape {values.shape}; they need (n, 3) or (n, 6), "
-                "with acceleration first.",
-                code="wrong_shape",
-            )
-        if time_s is not None and rate_hz is None:
-            return cls(_rising_times(time_s, len(values)), values, gravity)
-        if rate_hz is not None and time_s is None:
-            require_usable_rate(rate_hz)
-            return cls(np.arange(len(values)) / rate_hz, values, gravity)
-        raise InputError("Give either rate_hz or time_s, and not both.", code="bad_time")
+        values, timing = checked_samples(samples, rate_hz, time_s)
+        times = np.arange(len(values)) / timing if isinstance(timing, float) else timing
+        return cls(times, values, gravity)
 
     def __len__(self) -> int:
         return len(self.time_s)
@@ -91,6 +81,25 @@ class Recording:
         return len(steps_s), float(steps_s.sum())
 
 
+def checked_samples(
+    samples: ArrayLike, rate_hz: float | None, time_s: ArrayLike | None
+) -> tuple[Floats, float | Floats]:
+    """A copy of the samples, with their rate or their times, whichever was given."""
+    values = _finite(samples, "samples")
+    if values.ndim != 2 or values.shape[1] not in (3, 6):
+        raise InputError(
+            f"The samples have shape {values.shape}; they need (n, 3) or (n, 6), "
+            "with acceleration first.",
+            code="wrong_shape",
+        )
+    if time_s is not None and rate_hz is None:
+        return values, _rising_times(time_s, len(values))
+    if rate_hz is not None and time_s is None:
+        require_usable_rate(rate_hz)
+        return values, float(rate_hz)
+    raise InputError("Give either rate_hz or time_s, and not both.", code="bad_time")
+
+
 def require_usable_rate(rate_hz: float, *, name: str = "The signal") -> None:
     if not rate_hz >= SLOWEST_HZ * _RATE_TOLERANCE:
         raise InputError(
@@ -113,7 +122,9 @@ def _finite(values: ArrayLike, name: str) -> Floats:
         raise InputError(
             f"The {name} are not an array of numbers with rows of equal length.", code="wrong_shape"
         ) from None
-    if not np.isfinite(array).all():
+    # A sensor's loop comes here with every sample, and for a few numbers Python is the quicker.
+    few = array.ravel().tolist() if array.size <= 12 else None
+    if not (all(map(math.isfinite, few)) if few else np.isfinite(array).all()):
         raise InputError(
             f"The {name} hold NaN or infinity. Leave those rows out, and pass time_s.",
             code="not_finite",
@@ -127,6 +138,6 @@ def _rising_times(time_s: ArrayLike, count: int) -> Floats:
         raise InputError(
             f"time_s has shape {times.shape}; {count} samples need ({count},).", code="wrong_shape"
         )
-    if (times[1:] < times[:-1]).any():
+    if count > 1 and (times[1:] < times[:-1]).any():
         raise InputError("time_s goes backwards. Sort the samples by time.", code="bad_time")
     return times

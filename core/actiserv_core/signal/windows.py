@@ -2,13 +2,16 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
 from actiserv_core.arrays import Bools, Counts, Floats, Names
-from actiserv_core.signal.grid import HOP, HOP_S, RATE_HZ, WINDOW, WINDOW_S, axes_of
+from actiserv_core.native.calls import Cutter
+from actiserv_core.native.library import in_c
+from actiserv_core.signal.grid import HOP, RATE_HZ, WINDOW, WINDOW_S, axes_of, to_counts
 from actiserv_core.signal.recording import Recording, Span
-from actiserv_core.signal.resample import Resampler, Stretch
+from actiserv_core.signal.resample import HOP_US, Resampler, Stretch, to_microseconds
 
 # Bounds the memory that one push takes, and keeps a batch's features in the processor's cache.
 _BATCH_SAMPLES = 1 << 13
@@ -40,35 +43,63 @@ class Windows:
 
 
 class WindowCutter:
-    """Turns a stream into batches of windows. Their times count from its first sample."""
+    """Turns a stream into batches of windows. Their times count from its first sample.
+
+    A batch lies within one stretch.
+    """
 
     def __init__(self) -> None:
-        self.resampler = Resampler()
-        self._origin_s: float | None = None
-        self._stretch: Stretch | None = None
-        self._pending: Counts = np.empty((0, 0), np.int16)
-        self._windows_done = 0
+        self.origin_s = 0.0
+        self._cutter: _InC | _InNumpy | None = None
 
     def push(self, chunk: Recording) -> Iterator[Windows]:
-        for start in range(0, len(chunk), _BATCH_SAMPLES):
-            part = chunk[start : start + _BATCH_SAMPLES]
-            for stretch, counts in self.resampler.push(part.time_s, part.samples):
-                if stretch is not self._stretch:
-                    self._stretch, self._pending, self._windows_done = stretch, counts[:0], 0
-                if self._origin_s is None:
-                    self._origin_s = stretch.start_s
-                self._pending = np.concatenate([self._pending, counts])
-                if len(self._pending) >= WINDOW:
-                    yield self._take(stretch.start_s - self._origin_s)
+        time_s, samples = chunk.time_s, chunk.samples
+        for start in range(0, len(time_s), _BATCH_SAMPLES):
+            if self._cutter is None:
+                self.origin_s = float(time_s[0])
+                self._cutter = (_InC if in_c() else _InNumpy)(self.origin_s, samples.shape[1])
+            part = slice(start, start + _BATCH_SAMPLES)
+            yield from self._cutter.windows(time_s[part], samples[part])
 
-    def _take(self, stretch_start_s: float) -> Windows:
+    def cut(self) -> None:
+        """Start a new stretch with the next sample."""
+        if self._cutter is not None:
+            self._cutter.cut()
+
+
+class _InC(Cutter):
+    def windows(self, time_s: Floats, samples: Floats) -> Iterator[Windows]:
+        counts, notes = self.push(time_s, samples)
+        first = notes[:, 1].astype(bool)
+        for start, stop in pairwise(sorted({0, *first.nonzero()[0].tolist(), len(first)})):
+            yield Windows(notes[start:stop, 0], counts[start:stop], first[start:stop])
+
+
+class _InNumpy(Resampler):
+    def __init__(self, origin_s: float, axes: int) -> None:
+        super().__init__()
+        self._origin_s = origin_s
+        self._pending_of: Stretch | None = None
+        self._pending: Counts = np.empty((0, axes), np.int16)
+        self._windows_done = 0
+
+    def windows(self, time_s: Floats, samples: Floats) -> Iterator[Windows]:
+        time_us = to_microseconds(time_s - self._origin_s)
+        for stretch, counts in self.push(time_us, to_counts(samples)):
+            if stretch is not self._pending_of:
+                self._pending_of, self._pending, self._windows_done = stretch, counts[:0], 0
+            self._pending = np.concatenate([self._pending, counts])
+            if len(self._pending) >= WINDOW:
+                yield self._take(stretch.start_us)
+
+    def _take(self, stretch_start_us: int) -> Windows:
         hops = len(self._pending) // HOP
         halves = self._pending[: hops * HOP].reshape(hops, HOP, -1)
         numbers = self._windows_done + np.arange(hops - 1)
         self._pending = self._pending[(hops - 1) * HOP :]
         self._windows_done += hops - 1
         return Windows(
-            start_s=(stretch_start_s + numbers * HOP_S).round(6),
+            start_s=(stretch_start_us + numbers * HOP_US) / 1e6,
             counts=np.concatenate([halves[:-1], halves[1:]], axis=1),
             first=numbers == 0,
         )

@@ -12,10 +12,9 @@ size_t actiserv_host_set_bytes(void) { return sizeof(actiserv_set); }
 
 /* A window comes sample by sample, each of `width` counts. */
 static void take_window(actiserv_state *state, const int16_t *window, int width) {
-    for (int axis = 0; axis < actiserv_layout_of(state->set.sensors)->axes; axis++) {
+    for (int axis = 0; axis < axes_of(state); axis++) {
         int16_t *signal = axis_of(state, axis);
         for (int t = 0; t < WINDOW; t++) signal[t] = window[t * width + axis];
-        for (int t = 0; t < WINDOW; t++) signal[t] = within_range(signal[t]);
     }
 }
 
@@ -24,11 +23,12 @@ int actiserv_host_feature_count(int sensors) { return actiserv_layout_of(sensors
 void actiserv_host_describe(int sensors, const int16_t *windows, int count, int width,
                             int16_t *out) {
     actiserv_state state = {0};
-    state.set.sensors = (uint8_t)sensors;
+    state.sensors = state.set.sensors = (uint8_t)sensors;
     memset(state.set.wanted, 0xFF, sizeof state.set.wanted);
     size_t features = (size_t)actiserv_host_feature_count(sensors);
     for (; count > 0; count--, windows += WINDOW * width, out += features) {
         take_window(&state, windows, width);
+        actiserv_limit(&state);
         actiserv_describe_basic(&state);
         actiserv_describe_gait(&state);
         memcpy(out, state.features, features * sizeof *out);

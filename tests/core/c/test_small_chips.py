@@ -3,13 +3,13 @@
 import numpy as np
 import pytest
 
-from actiserv import Model
-from actiserv_core.signal.grid import PROFILES, axes_of
+from actiserv import Model, Recording
+from actiserv_core.signal.grid import PROFILES, axes_of, from_counts
 from actiserv_core.signal.windows import cut_windows
 from actiserv_readers.study import read_study
 from rig import needs
 from rig.device.models import extremes, heaviest_model, largest_model, masked
-from rig.device.reference import assert_same
+from rig.device.reference import assert_same, assert_same_stream
 from rig.device.script import Script, samples_of
 from rig.device.targets import M0_PLUS, M4, SMALL, run
 
@@ -33,7 +33,8 @@ def test_the_code_leaves_43_of_64_kib_to_the_starter(build):
 def test_the_runtime_calls_no_heap_libm_or_floating_point_routine(built):
     objects = sorted(built(M0_PLUS).folder.glob("*.o"))
     needed = set(run("arm-none-eabi-nm", "--undefined-only", "-j", *objects).split())
-    integer = ["idiv", "idivmod", "uidiv", "uldivmod", "lmul", "llsl", "llsr", "lasr"]
+    integer = ["idiv", "idivmod", "uidiv", "uidivmod", "ldivmod", "uldivmod"]
+    integer += ["lmul", "llsl", "llsr", "lasr"]
     allowed = {"memcpy", "memset", "memmove", *(f"__aeabi_{name}" for name in integer)}
     outside = {name for name in needed if not name.startswith("actiserv_")}
     assert outside
@@ -52,9 +53,13 @@ def test_the_bits_are_the_same_and_any_model_runs_in_8_kib(build):
     script = Script()
     for model, counts in cases:
         script.start(model).push(counts)
+    script.start(Model.starter()).sensor(104_000).push_sensor(extreme[-2000:])
     answers = build.replay(script)
-    for (model, counts), pushed in zip(cases, answers.given[1::2], strict=True):
+    *given, _, _, resampled = answers.given
+    for (model, counts), pushed in zip(cases, given[1::2], strict=True):
         assert_same(pushed, model, counts)
+    fast = Recording.from_samples(from_counts(extreme[-2000:]), rate_hz=104)
+    assert_same_stream(resampled, Model.starter(), fast)
     if build.target.board:
         assert answers.stack_bytes > 0
         assert answers.state_bytes + answers.stack_bytes <= 8 * KIB
