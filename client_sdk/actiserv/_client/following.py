@@ -45,7 +45,7 @@ class FollowingRecognizer(Recognizer):
         self._clock = StreamClock()
 
     def _recognize(
-        self, chunk: ArrayLike, *, rate_hz: float | None, time_s: ArrayLike | None
+        self, chunk: ArrayLike, rate_hz: float | None, time_s: ArrayLike | None
     ) -> list[Result]:
         if (release := self._releases.current()) and release != self._release:
             self._release = release
@@ -53,7 +53,7 @@ class FollowingRecognizer(Recognizer):
                 self.use(release.model)
             except ActiServError as error:
                 log.warning("Release %d does not suit this stream: %s", release.number, error)
-        if results := super()._recognize(chunk, rate_hz=rate_hz, time_s=time_s):
+        if results := super()._recognize(chunk, rate_hz, time_s):
             self._clock.reach(results[-1].start_s + WINDOW_S)
             for listener in self._listeners:
                 listener(results, self.model, self._clock)
