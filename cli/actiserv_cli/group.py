@@ -26,6 +26,7 @@ COMMANDS = {
     "train": Entry("train", "server", "Train a base model and its population from a study."),
     "personalize": Entry("personalize", "server", "Fit a trained population to one wearer."),
     "classify": Entry("classify", "cli", "Say what the wearer of a recording was doing."),
+    "days": Entry("days", "cli", "Sum up each day of some files: wear, steps and activities."),
     "inspect": Entry("inspect", "cli", "Say how a file is read, and why."),
     "evaluate": Entry("evaluate", "server", "Measure accuracy on a study's held-out wearers."),
     "analyze": Entry("analyze", "server", "Show a study's confusions, features and clusters."),

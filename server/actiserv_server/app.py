@@ -10,6 +10,7 @@ from fastapi import FastAPI
 from actiserv_server.activities import routes as activities
 from actiserv_server.audit import routes as audit
 from actiserv_server.dashboard.mounting import add_pages
+from actiserv_server.days import routes as days
 from actiserv_server.feedback import routes as feedback
 from actiserv_server.http.admin_token import admin_token
 from actiserv_server.http.limits import BodyLimits
@@ -34,6 +35,7 @@ from actiserv_server.sets import routes as sets
 from actiserv_server.settings import Settings
 from actiserv_server.staff import routes as staff
 from actiserv_server.storage.engine import make_engine, make_sessions
+from actiserv_server.timelines import routes as timelines
 from actiserv_server.uploads import routes as uploads
 
 # Routes are tried in order, so the busiest come first.
@@ -42,6 +44,8 @@ ROUTERS = [
     recordings.own,
     feedback.own,
     live.own,
+    timelines.own,
+    days.own,
     phone.own,
     uploads.own,
     activities.own,
@@ -56,6 +60,7 @@ ROUTERS = [
     review.admin,
     uploads.admin,
     live.admin,
+    days.admin,
     releases.admin,
     feedback.admin,
     activities.admin,

@@ -82,6 +82,9 @@ class Settings(BaseSettings):
     history_days: float = Field(
         default=30, ge=0, le=36_500, description="How long replaced releases are kept."
     )
+    timeline_days: int | None = Field(
+        default=None, ge=1, le=36_500, description="How long days are kept. Unset: for good."
+    )
     wearer_requests_per_minute: int = Field(default=1200, ge=1)
     admin_requests_per_minute: int = Field(default=60_000, ge=1)
     joins_per_minute: int = Field(default=60, ge=1, description="From one address.")

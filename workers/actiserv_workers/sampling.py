@@ -14,6 +14,7 @@ from actiserv_core.arrays import Counts
 from actiserv_core.model.header import MOST_ACTIVITIES
 from actiserv_core.signal.grid import PROFILES, WINDOW, Profile
 from actiserv_learning.examples import FEATURE_VERSION, READABLE_FROM, Examples
+from actiserv_server.activities.service import PRIVATE
 from actiserv_server.recordings.tables import USABLE, StoredRecording, Window
 from actiserv_server.wearers.tables import Wearer
 
@@ -63,7 +64,8 @@ def load_community(
 def with_shared_activities(session: Session, community: Examples) -> Examples:
     """Keep the activities of studies, and those that three wearers or a quarter have recorded.
 
-    One wearer's "stroll" would otherwise compete with "walking" in everyone's model.
+    One wearer's "stroll" would otherwise compete with "walking" in everyone's model. One that
+    wearers typed also waits for an operator to share it.
     """
     imported = select(Wearer.id).where(Wearer.id.in_(community.wearers), Wearer.study.is_not(None))
     vouching = set(session.scalars(imported))
@@ -73,6 +75,7 @@ def with_shared_activities(session: Session, community: Examples) -> Examples:
         rows = community.activity == activity
         wearers = set(community.wearer[rows].tolist())
         shared[rows] = len(wearers) >= enough or bool(wearers & vouching)
+    shared &= ~np.isin(community.activity, session.scalars(PRIVATE).all())
     return community if shared.all() else community.take(shared)
 
 

@@ -10,12 +10,14 @@ import click
 
 from actiserv import InputError, Model
 from actiserv_cli.arguments.reading import file_argument, reading_options
+from actiserv_cli.arguments.rules import rules_options
 from actiserv_cli.day.day import Day, classify_source
 from actiserv_cli.day.exports import write_json, write_segments, write_windows
 from actiserv_cli.day.report import write_report
 from actiserv_cli.day.summary import print_summary
 from actiserv_cli.day.words import printable
 from actiserv_cli.output.console import json_option, warn
+from actiserv_core.day.days import Rules
 from actiserv_readers.options import Options
 from actiserv_readers.source import open_path
 
@@ -38,6 +40,7 @@ _STANDARD_OUTPUT = Path("-")
 )
 @click.option("--windows", type=_OUTPUT, metavar="FILE.csv", help="Write a row for each window.")
 @click.option("--segments", type=_OUTPUT, metavar="FILE.csv", help="Write a row for each bout.")
+@rules_options
 @reading_options
 def command(
     file: Path,
@@ -46,6 +49,7 @@ def command(
     report: Path | None,
     windows: Path | None,
     segments: Path | None,
+    rules: Rules,
     options: Options,
 ) -> None:
     """Say what the wearer of FILE was doing.
@@ -69,7 +73,7 @@ def command(
     for path, write in outputs:
         _write(day, path, write)
     if as_json:
-        write_json(day, sys.stdout)
+        write_json(day, sys.stdout, rules)
     elif _STANDARD_OUTPUT not in paths:
         print_summary(day, paths)
     for message in day.warnings:

@@ -10,7 +10,8 @@ from actiserv import Model
 from actiserv_cli.arguments.reading import chunks_with_progress
 from actiserv_cli.day.trace import Trace
 from actiserv_core.arrays import Floats
-from actiserv_core.model.timeline import Timeline, classify
+from actiserv_core.day.tracking import Measured, classify_and_measure
+from actiserv_core.model.timeline import Timeline
 from actiserv_core.signal.grid import HOP_S, WINDOW_S
 from actiserv_core.signal.recording import Span
 from actiserv_readers.findings import Finding
@@ -35,12 +36,16 @@ class Day:
     name: str
     format: str
     model_origin: str
-    timeline: Timeline
+    measured: Measured
     survey: Survey
     trace: Trace
     clock: WallClock
     findings: list[Finding]
     reading_warnings: list[str]
+
+    @property
+    def timeline(self) -> Timeline:
+        return self.measured.timeline
 
     @property
     def model_title(self) -> str:
@@ -90,12 +95,12 @@ class Day:
 def classify_source(source: Source, model: Model, model_path: Path | None) -> Day:
     survey, trace = Survey(), Trace()
     chunks = survey.watch(chunks_with_progress(source, "Classifying"), name=source.name)
-    timeline = classify(model, trace.watch(chunks))
+    measured = classify_and_measure(model, trace.watch(chunks))
     return Day(
         name=source.name,
         format=source.format,
         model_origin=model_path.name if model_path else "starter",
-        timeline=timeline,
+        measured=measured,
         survey=survey,
         trace=trace,
         clock=source.wall_clock(),

@@ -7,12 +7,14 @@ from itertools import chain, islice
 from typing import Any, TextIO
 
 from actiserv_cli.day.day import Day
+from actiserv_cli.day.table import days_of
+from actiserv_core.day.days import Rules
 
 _ROWS_AT_ONCE = 4096
 
 
-def write_json(day: Day, stream: TextIO) -> None:
-    model = day.timeline.model
+def write_json(day: Day, stream: TextIO, rules: Rules) -> None:
+    model, days = day.timeline.model, days_of(day.measured, day.clock, rules)
     summary = {
         "model": {
             "name": model.name,
@@ -27,6 +29,8 @@ def write_json(day: Day, stream: TextIO) -> None:
             {"activity": total.activity, "seconds": round(total.seconds, 3), "bouts": total.bouts}
             for total in day.totals
         ],
+        "steps": sum(one["steps"] for one in days),
+        "days": days,
         "unknown_share": round(day.unknown_share, 4),
         "gaps": [{"start_s": start_s, "end_s": end_s} for start_s, end_s in day.survey.gaps_s],
         "clipped_samples": day.survey.clipped_samples,

@@ -35,6 +35,7 @@ def print_summary(day: Day, written: list[Path]) -> None:
     out.print(totals, "")
     facts = [
         ("when", describe_period(day.clock, survey.end_s)),
+        ("steps", f"{day.timeline.steps.sum():,}"),
         ("unknown", f"{day.unknown_share:.0%} of {len(day.timeline.start_s):,} windows"),
         ("gaps", describe_gaps(survey)),
         ("clipping", describe_clipping(survey)),

@@ -16,7 +16,7 @@ class StreamClock:
         if started_at is not None and not isinstance(started_at, datetime):
             raise InputError(f"started_at is {started_at!r}; it must be a datetime.")
         self._stated = started_at is not None
-        self._zone = started_at and started_at.tzinfo
+        self._zone = started_at.tzinfo if started_at else None
         self._origin_s = started_at.timestamp() if started_at else None
 
     def reach(self, stream_s: float) -> None:

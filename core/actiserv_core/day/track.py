@@ -155,4 +155,5 @@ def _whole_epochs(rows: Rows) -> Ints:
     hops = rows["hop"][measured]
     firsts, lasts = hops[: 1 - EPOCH], hops[EPOCH - 1 :]
     starts = np.flatnonzero((firsts % EPOCH == 0) & (lasts - firsts == EPOCH - 1))
-    return measured[starts[:, None] + np.arange(EPOCH)]
+    places: Ints = measured[starts[:, None] + np.arange(EPOCH)]
+    return places

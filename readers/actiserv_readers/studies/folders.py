@@ -80,6 +80,10 @@ def read_activity_folders(catalogue: Catalogue, warn: Callable[[str], None]) -> 
 
 
 def _recordings(catalogue: Catalogue) -> dict[PurePosixPath, bool]:
+    return {path: whole for path, whole in find_recordings(catalogue).items() if path.parts}
+
+
+def find_recordings(catalogue: Catalogue) -> dict[PurePosixPath, bool]:
     """Each recording's path, and whether it is a folder that an app exported."""
     exports = {
         file.path.parent
@@ -94,7 +98,7 @@ def _recordings(catalogue: Catalogue) -> dict[PurePosixPath, bool]:
         and file.path not in companions
         and exports.isdisjoint(file.path.parents)
     ]
-    return {path: path in exports for path in sorted([*exports, *single]) if path.parts}
+    return {path: path in exports for path in sorted([*exports, *single])}
 
 
 def _telling_folders(path: PurePosixPath, is_export: bool) -> list[str]:

@@ -18,10 +18,15 @@ own = wearer_router("activities")
 admin = admin_router("activities")
 
 
-@own.get("/activities")
+@own.get("/activities", operation_id="list_activities")
+def list_own_activities(wearer: CurrentWearer, session: Transaction) -> list[ActivityView]:
+    """Those that all wearers share, and the wearer's own, by name."""
+    return [ActivityView.model_validate(one) for one in service.all_activities(session, wearer.id)]
+
+
 @admin.get("/activities", operation_id="list_all_activities")
 def list_activities(session: Transaction) -> list[ActivityView]:
-    """The list that all wearers share, by name."""
+    """Shared or not, by name."""
     return [ActivityView.model_validate(activity) for activity in service.all_activities(session)]
 
 
@@ -29,10 +34,11 @@ def list_activities(session: Transaction) -> list[ActivityView]:
 def add_activity(
     new: NewActivity, wearer: CurrentWearer, session: Transaction, response: Response
 ) -> ActivityView:
-    """Add to the list that all wearers share; 200 if it is there already."""
-    if not service.add_activities(session, [new.name], wearer_id=wearer.id):
+    """It is this wearer's alone until an operator shares it; 200 if they have it already."""
+    [name] = service.present_names(session, [new.name])
+    if not service.add_activities(session, [name], wearer_id=wearer.id):
         response.status_code = 200
-    return ActivityView.model_validate(session.get_one(Activity, new.name))
+    return ActivityView.model_validate(session.get_one(Activity, name))
 
 
 @admin.post("/activities", status_code=201, responses={200: {"model": ActivityView}})

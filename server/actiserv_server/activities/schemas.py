@@ -1,3 +1,5 @@
+from typing import Literal
+
 from pydantic import Field
 
 from actiserv_server.http.schemas import ActivityName, Body, View, example
@@ -12,6 +14,17 @@ class NewActivity(Body):
 class ActivityView(View):
     name: str
     context: str | None = Field(description="An operator's choice; unset, it follows the data.")
+    shared: bool = Field(description="If not, only the wearers who typed it have it.")
+
+
+class ActivityChange(Body):
+    model_config = example(name="walking", shared=True)
+
+    name: ActivityName
+    shared: Literal[True] | None = None
+    new_name: ActivityName | None = Field(
+        default=None, description="If that is listed already, the two are merged."
+    )
 
 
 class ContextChange(Body):

@@ -12,10 +12,35 @@ class Activity(Base):
     name: Mapped[str] = mapped_column(primary_key=True)
     context: Mapped[str | None]
     """An operator's choice. Without one, training finds the context from the data."""
+    shared: Mapped[bool] = mapped_column(default=True)
+    """If not, only its owners see it, and no shared set learns it."""
     added_by: Mapped[str | None] = mapped_column(
         ForeignKey("wearers.id", ondelete="SET NULL"), index=True
     )
     created_at: Mapped[datetime] = mapped_column(default=now)
+
+
+class OwnActivity(Base):
+    """Wearers who type the same name each own it, and learn nothing of one another."""
+
+    __tablename__ = "own_activities"
+
+    wearer_id: Mapped[str] = mapped_column(
+        ForeignKey("wearers.id", ondelete="CASCADE"), primary_key=True
+    )
+    name: Mapped[str] = mapped_column(
+        ForeignKey(Activity.name, ondelete="CASCADE"), primary_key=True
+    )
+
+
+class FormerActivity(Base):
+    """A name that timelines, outboxes and older models may still use."""
+
+    __tablename__ = "former_activities"
+
+    name: Mapped[str] = mapped_column(primary_key=True)
+    successor: Mapped[str | None]
+    """None if it was removed."""
 
 
 class Transition(Base):

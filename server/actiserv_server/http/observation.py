@@ -12,12 +12,14 @@ from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from actiserv_server import logs
+from actiserv_server.http.paths import PUSH_PATH, route_path
 from actiserv_server.http.problems import problem_response
 
 logger = logging.getLogger("actiserv_server.requests")
 
 _PROBES = ("/healthz", "/readyz", "/metrics")
 _CLIENT_LEFT = 499
+_SHOWN = 499
 
 
 class Observation:
@@ -35,6 +37,8 @@ class Observation:
         async def sending(message: Message) -> None:
             nonlocal status, answered
             if message["type"] == "http.response.start":
+                if _is_refused_push(scope, message["status"]):
+                    message["status"] = _SHOWN
                 status, answered = message["status"], True
                 headers = MutableHeaders(scope=message)
                 headers["X-Request-ID"] = request_id
@@ -61,6 +65,11 @@ class Observation:
         level = logging.DEBUG if route in _PROBES and status < 400 else logging.INFO
         fields = {"method": method, "route": route, "status": status}
         logger.log(level, "request", extra={**fields, "ms": round(elapsed_s * 1000, 1)})
+
+
+def _is_refused_push(scope: Scope, status: int) -> bool:
+    """Sensor Logger shows the wearer the body of a 499, and hides every other failure."""
+    return 400 <= status < 500 and scope["method"] == "POST" and route_path(scope) == PUSH_PATH
 
 
 def _request_id(scope: Scope) -> str:

@@ -18,4 +18,6 @@ class Service(Base):
     """When the last round began."""
     round_labelled_s: Mapped[float | None]
     """How much the community had labelled then."""
+    frozen_at: Mapped[datetime | None]
+    """Since when everyone runs the same sets."""
     created_at: Mapped[datetime] = mapped_column(default=now)

@@ -11,49 +11,42 @@ from datetime import timedelta
 from itertools import pairwise
 
 import numpy as np
-from sqlalchemy import delete, func, insert, select
+from sqlalchemy import delete, func, select
 from sqlalchemy.orm import Session
 
-from actiserv import InputError, Model, Recording
-from actiserv_core.model.timeline import classify
+from actiserv import Recording
+from actiserv_core.day.clock import local_offsets_min
+from actiserv_core.day.tracking import classify_and_measure
 from actiserv_core.signal.grid import HOP_S, LONGEST_GAP_S, WINDOW_S
 from actiserv_core.signal.recording import Span, require_usable_rate
+from actiserv_core.signal.windows import Windows, cut_windows
 from actiserv_server.activities import service as activities
-from actiserv_server.errors import RefusalError, TooLargeError
+from actiserv_server.days.passing import Passing, unlabelled
+from actiserv_server.errors import TooLargeError
 from actiserv_server.live.readings import ROW, Rows, is_android, merge, motion_rows
 from actiserv_server.live.schemas import Message, Pushing, PushReceipt
-from actiserv_server.live.tables import LiveBatch, LiveWindow
+from actiserv_server.live.tables import LiveBatch
 from actiserv_server.live.timeline import latest
 from actiserv_server.recordings.service import store_recording
 from actiserv_server.recordings.tables import StoredRecording
-from actiserv_server.releases.service import model_for
-from actiserv_server.sets.population import base_of, bytes_of
+from actiserv_server.releases.service import model_to_read
 from actiserv_server.storage.base import now
 from actiserv_server.storage.engine import insert_if_absent
+from actiserv_server.timelines.storing import add_track, require_plausible_times, zone_of
 from actiserv_server.wearers.service import hold_wearer
 from actiserv_server.wearers.tables import Wearer
 
 SAMPLES_KEPT = timedelta(minutes=5)
-WINDOWS_KEPT = timedelta(days=31)
 
 _PIECE_HOPS = 8
-# A window is judged with some ten seconds of its past, and a recording needs a whole piece.
-_REACH_S = _PIECE_HOPS * HOP_S + WINDOW_S + LONGEST_GAP_S
+# A window is judged with half a minute of its past: the step counter holds back up to ten windows
+# until it is sure of a walk, and must have done so before those that are stored.
+_REACH_S = 24 * HOP_S + WINDOW_S + LONGEST_GAP_S
 _MOST_JOINED_BYTES = 500_000 * ROW.itemsize
-_YEAR_2000_S = 946_684_800
-
-
-class ShownError(RefusalError):
-    """Sensor Logger shows the body of a 499 to the wearer, and hides every other failure."""
-
-    status = 499
 
 
 def take_message(session: Session, wearer: Wearer, message: Message, how: Pushing) -> PushReceipt:
-    try:
-        receipt = _take(session, wearer, message, how)
-    except InputError as error:
-        raise ShownError(str(error), code=error.code) from error
+    receipt = _take(session, wearer, message, how)
     receipt.latest = latest(session, wearer)
     return receipt
 
@@ -64,7 +57,7 @@ def forget_old_samples(session: Session) -> None:
 
 def _take(session: Session, wearer: Wearer, message: Message, how: Pushing) -> PushReceipt:
     if how.activity and not how.add_activities:
-        activities.require_known(session, [how.activity])
+        activities.require_known(session, [how.activity], wearer_id=wearer.id)
     if not len(rows := motion_rows(message.payload)):
         return PushReceipt(readings=0, created=False)
     hold_wearer(session, wearer)
@@ -74,6 +67,7 @@ def _take(session: Session, wearer: Wearer, message: Message, how: Pushing) -> P
         np.frombuffer(b"".join(other.readings for other in near), ROW),
         android=any(other.android for other in near),
         sign=how.sign,
+        device=how.device,
     )
     receipt = PushReceipt(readings=len(rows), created=created, warnings=warnings)
     if recording is None:
@@ -82,7 +76,7 @@ def _take(session: Session, wearer: Wearer, message: Message, how: Pushing) -> P
     if recording.duration_s > WINDOW_S:
         require_usable_rate(recording.rate_hz, name="The stream")
     for hop, stretch in _stretches(recording):
-        _classify(session, wearer, hop, stretch, batch)
+        _classify(session, wearer, hop, stretch, batch, how)
         if how.activity:
             for key, piece in _whole_pieces(hop, stretch, near):
                 receipt.recordings += _collect(session, wearer, key, piece, how.activity)
@@ -93,11 +87,7 @@ def _store(
     session: Session, wearer: Wearer, message: Message, rows: Rows
 ) -> tuple[LiveBatch, bool]:
     first_s, last_s = float(rows["time_s"].min()), float(rows["time_s"].max())
-    if not _YEAR_2000_S < first_s <= last_s < now().timestamp() + 86_400:
-        raise InputError(
-            "The times are not nanoseconds since 1970, or lie ahead. Set the phone's clock.",
-            code="bad_time",
-        )
+    require_plausible_times(first_s, last_s)
     stream = hashlib.sha256(f"{wearer.id} {message.run!a}".encode()).hexdigest()[:16]
     columns = {
         "wearer_id": wearer.id,
@@ -109,10 +99,6 @@ def _store(
         "last_s": last_s,
         "readings": rows.tobytes(),
     }
-    old_hop = int((first_s - WINDOWS_KEPT.total_seconds()) / HOP_S)
-    session.execute(
-        delete(LiveWindow).filter_by(wearer_id=wearer.id).where(LiveWindow.hop < old_hop)
-    )
     return LiveBatch(**columns), insert_if_absent(session, LiveBatch, **columns)
 
 
@@ -148,34 +134,21 @@ def _between(run: Recording, start_s: float, end_s: float) -> Recording:
 
 
 def _classify(
-    session: Session, wearer: Wearer, hop: int, stretch: Recording, batch: LiveBatch
+    session: Session, wearer: Wearer, hop: int, stretch: Recording, batch: LiveBatch, how: Pushing
 ) -> None:
-    timeline = classify(model := _model(session, wearer, stretch), [stretch])
+    model, zone = model_to_read(session, wearer, stretch.sensors), how.zone
+    clock = (lambda when: when.astimezone(zone)) if zone else None
+    track = classify_and_measure(model, [stretch]).track("push", hop * HOP_S, clock)
     # Earlier windows were only the run-up: they have been judged with a past of their own.
-    first_hop = max(hop, math.floor((batch.first_s - WINDOW_S - LONGEST_GAP_S) / HOP_S))
-    windows = [
-        {
-            "wearer_id": wearer.id,
-            "hop": hop + row,
-            "activity": model.activities[timeline.live[row]],
-            "context": model.contexts[timeline.live[row]],
-            "reliability": float(timeline.reliability[row]),
-            "unknown": bool(timeline.unknown[row]),
-            "model": model.name,
-        }
-        for row in range(first_hop - hop, len(timeline.live))
-    ]
-    if windows:
-        replaced = LiveWindow.hop.between(first_hop, windows[-1]["hop"])
-        session.execute(delete(LiveWindow).filter_by(wearer_id=wearer.id).where(replaced))
-        session.execute(insert(LiveWindow), windows)
-
-
-def _model(session: Session, wearer: Wearer, recording: Recording) -> Model:
-    """The wearer's own, unless the stream lacks what it reads."""
-    if wearer.sensors == recording.sensors or (wearer.sensors == "accel" and recording.gravity):
-        return model_for(session, wearer)
-    return Model.from_bytes(bytes_of(base_of(session, recording.sensors)))
+    run_up = max(0, math.floor((batch.first_s - WINDOW_S - LONGEST_GAP_S) / HOP_S) - hop)
+    if not len(track := track[run_up:]):
+        return
+    add_track(session, wearer, track)
+    if how.share_wear and not how.activity:
+        cut = cut_windows(stretch)
+        windows = Windows(cut.start_s[run_up:], cut.counts[run_up:], cut.first[run_up:])
+        offset_min = int(local_offsets_min(track.rows[:1], zone_of(wearer))[0])
+        unlabelled(session, wearer, Passing(windows, hop * HOP_S, offset_min, stretch.sensors))
 
 
 def _whole_pieces(

@@ -17,7 +17,7 @@ from actiserv_readers.streams import HARDEST_MS2
 from actiserv_readers.timing.align import Follower
 from actiserv_readers.timing.blocks import Block
 from actiserv_readers.units import squash
-from actiserv_server.live.schemas import Reading
+from actiserv_server.live.schemas import Device, Reading
 
 ROW = np.dtype([("sensor", "u1"), ("time_s", "<f8"), ("values", "<f4", 3)])
 Rows: TypeAlias = NDArray[Any]
@@ -47,6 +47,8 @@ _IPHONE = (
     "The message has no mark of Android, so it is read as an iPhone's. If it is not, or "
     "Standardise Units is on, add sign=android to the address."
 )
+_BOTH = "The watch is read, and the phone is not. For the phone, add device=phone to the address."
+_NOTHING = "No acceleration has arrived. Switch on Accelerometer and Gravity, or Wrist Motion."
 
 
 class Way(NamedTuple):
@@ -56,13 +58,15 @@ class Way(NamedTuple):
     gravity: bool
 
 
-_WAYS = (
+_WATCH = Way(Sensor.WRIST_ACCELERATION, Sensor.WRIST_GRAVITY, (Sensor.WRIST_ROTATION,), True)
+_PHONE = (
     Way(Sensor.TOTALACCELERATION, None, _PHONE_ROTATION, True),
     Way(Sensor.ACCELEROMETER, Sensor.GRAVITY, _PHONE_ROTATION, True),
     Way(Sensor.ACCELEROMETERUNCALIBRATED, None, _PHONE_ROTATION, True),
-    Way(Sensor.WRIST_ACCELERATION, Sensor.WRIST_GRAVITY, (Sensor.WRIST_ROTATION,), True),
     Way(Sensor.ACCELEROMETER, None, (), False),
 )
+# A watch that sends is on a wrist, and its phone may be on a desk.
+_WAYS = {None: (_WATCH, *_PHONE), "watch": (_WATCH,), "phone": _PHONE}
 
 
 def motion_rows(payload: Iterable[Reading]) -> Rows:
@@ -78,24 +82,41 @@ def is_android(payload: Iterable[Reading]) -> bool:
     )
 
 
-def merge(rows: Rows, *, android: bool, sign: Sign | None) -> tuple[Recording | None, list[str]]:
+def merge(
+    rows: Rows, *, android: bool, sign: Sign | None, device: Device | None
+) -> tuple[Recording | None, list[str]]:
     """Acceleration, with gravity if any sensor has it, on a clock that counts from 1970."""
     blocks = {Sensor(sensor): _block(rows, sensor) for sensor in np.unique(rows["sensor"])}
-    way = next((way for way in _WAYS if {way.acceleration, way.added} <= {*blocks, None}), None)
-    if way is None:
-        return None, ["No acceleration has arrived. Switch on Accelerometer and Gravity."]
+    ways = [way for way in _WAYS[device] if {way.acceleration, way.added} <= {*blocks, None}]
+    if not ways:
+        return None, [_NOTHING]
+    way = ways[0]
     time_s, values = blocks[way.acceleration].time_s, blocks[way.acceleration].values
     if way.added is not None:
         values = values + Follower(iter([blocks[way.added]])).at(time_s)
     pulling = blocks[way.acceleration if way.added is None else way.added]
-    in_g = way.gravity and not android and np.median(lengths(pulling.values)) < 4
+    in_g = way.gravity and (way is _WATCH or not android) and _is_in_g(pulling)
+    if sign is None and not android and way is not _WATCH:
+        sign = _sign_by_units(blocks)
     apple = sign == "apple" if sign else not android
     values = values * (GRAVITY_MS2 if in_g else 1) * (-1 if apple else 1)
     if rotations := [blocks[sensor] for sensor in way.rotations if sensor in blocks]:
         values = np.concatenate([values, Follower(iter(rotations[:1])).at(time_s)])
     sound = Block(time_s, values).where(np.isfinite(values.sum(axis=0)))
     warnings = [_IPHONE] * (apple and not sign and not in_g) + [NO_GRAVITY] * (not way.gravity)
+    warnings += [_BOTH] * (way is _WATCH and len(ways) > 1)
     return Recording(sound.time_s, sound.values.T, way.gravity) if sound else None, warnings
+
+
+def _is_in_g(pulling: Block) -> bool:
+    return bool(np.median(lengths(pulling.values)) < 4)
+
+
+def _sign_by_units(blocks: dict[Sensor, Block]) -> Sign | None:
+    """No message says whether Standardise Units is on, but it changes this one sensor's unit."""
+    if (raw := blocks.get(Sensor.ACCELEROMETERUNCALIBRATED)) is None:
+        return None
+    return "apple" if _is_in_g(raw) else "android"
 
 
 def _rows_of(reading: Reading) -> Iterator[tuple[Sensor, float, list[float]]]:

@@ -22,28 +22,30 @@ def push(
 ) -> PushReceipt:
     """Take a message of Sensor Logger's HTTP Push, in any order and any number of times.
 
-    What the wearer can mend in the app is refused with 499, which the app shows.
+    Every refusal has the status 499, since the app shows the wearer no other.
     """
     return take_message(session, wearer, message, how)
 
 
 @own.get("/live")
 def get_latest(wearer: CurrentWearer, session: Transaction) -> Latest:
-    """The latest activity in what was pushed. `age_s` says whether it is still current."""
+    """The latest activity on the timeline. `age_s` says whether it is still current."""
     if (latest := timeline.latest(session, wearer)) is None:
-        raise NotFoundError("No window has been pushed yet. Point Sensor Logger at /v1/push.")
+        raise NotFoundError(
+            "There is no timeline yet. Share one, or point Sensor Logger at /v1/push."
+        )
     return latest
 
 
 @own.get("/timeline")
 def get_timeline(period: AskedPeriod, wearer: CurrentWearer, session: Transaction) -> Timeline:
-    """The bouts in what was pushed, for 48 hours at most."""
+    """The answers while worn, with their reliability and model, for 48 hours at most."""
     return timeline.timeline(session, wearer, period)
 
 
 @own.delete("/timeline", status_code=204)
 def forget_timeline(wearer: CurrentWearer, session: Transaction) -> None:
-    """Delete the timeline and the samples that wait. Labelled recordings stay."""
+    """Delete the timeline, its days, and samples and files that wait. Labelled recordings stay."""
     timeline.forget_timeline(session, wearer)
 
 

@@ -1,13 +1,16 @@
-from datetime import datetime
-from typing import Any
+from datetime import datetime, tzinfo
+from typing import Any, Literal, TypeAlias
 
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
 
 from actiserv_core.signal.grid import Profile
-from actiserv_readers.options import Sign
+from actiserv_readers.options import Sign, parse_zone
 from actiserv_server.http.schemas import LARGEST_ID, ActivityName, Body, View, example
+from actiserv_server.wearers.schemas import Zone
 
 MOST_READINGS = 100_000
+
+Device: TypeAlias = Literal["phone", "watch"]
 
 
 class Reading(BaseModel):
@@ -53,6 +56,17 @@ class Pushing(Body):
     sign: Sign | None = Field(
         default=None, description="android for an iPhone with Standardise Units switched on."
     )
+    device: Device | None = Field(
+        default=None, description="Whose readings count. Unset: the watch's, where there are any."
+    )
+    timezone: Zone | None = Field(default=None, description="Unset: the wearer's.")
+    share_wear: bool = Field(
+        default=False, description="Keep a sample of the unlabelled motion, to learn from."
+    )
+
+    @property
+    def zone(self) -> tzinfo | None:
+        return parse_zone(self.timezone) if self.timezone else None
 
 
 class Latest(View):

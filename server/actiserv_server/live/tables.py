@@ -25,18 +25,3 @@ class LiveBatch(Base):
     received_at: Mapped[datetime] = mapped_column(default=now, index=True)
     readings: Mapped[bytes]
     """Rows of `readings.ROW`."""
-
-
-class LiveWindow(Base):
-    __tablename__ = "live_windows"
-
-    wearer_id: Mapped[str] = mapped_column(
-        ForeignKey("wearers.id", ondelete="CASCADE"), primary_key=True
-    )
-    hop: Mapped[int] = mapped_column(BigInteger, primary_key=True, autoincrement=False)
-    """Its start, in hops of 1.28 s since 1970: the same whichever message came first."""
-    activity: Mapped[str]
-    context: Mapped[str]
-    reliability: Mapped[float]
-    unknown: Mapped[bool]
-    model: Mapped[str]

@@ -1,20 +1,26 @@
-"""What a wearer's pushed motion was recognised as."""
+"""The newest part of a wearer's timeline, window by window."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from datetime import UTC, datetime
-from itertools import groupby
-from statistics import fmean
-from typing import Any
+from itertools import pairwise
 
-from sqlalchemy import Row, delete, select
+import numpy as np
+from sqlalchemy import delete
 from sqlalchemy.orm import Session
 
 from actiserv import InputError
-from actiserv_core.signal.grid import HOP_S, WINDOW_S
+from actiserv_core.day.track import Track
+from actiserv_core.day.wear import REACH_HOPS, worn
+from actiserv_core.model.fixed import ONE
+from actiserv_core.signal.grid import HOP_S
+from actiserv_server.days.keeping import forget_days
 from actiserv_server.live.schemas import Latest, Period, Segment, Timeline
-from actiserv_server.live.tables import LiveBatch, LiveWindow
+from actiserv_server.live.tables import LiveBatch
 from actiserv_server.storage.base import now
+from actiserv_server.timelines.storing import newest_block, track_of
+from actiserv_server.uploads.tables import WearFile
+from actiserv_server.wearers.service import hold_wearer
 from actiserv_server.wearers.tables import Wearer
 
 _DAY_S = 86_400
@@ -22,28 +28,28 @@ _LONGEST_PERIOD_S = 2 * _DAY_S
 
 
 def latest(session: Session, wearer: Wearer) -> Latest | None:
-    own = select(LiveWindow).filter_by(wearer_id=wearer.id)
-    if (window := session.scalar(own.order_by(LiveWindow.hop.desc()).limit(1))) is None:
+    if (block := newest_block(session, wearer.id)) is None:
         return None
-    end = moment(window.hop * HOP_S + WINDOW_S)
+    row = block.rows[-1]
+    answer, end = block.answers[row["answer"]], _moment(row["hop"] + 1)
     return Latest(
-        start=moment(window.hop * HOP_S),
+        start=_moment(row["hop"] - 1),
         end=end,
         age_s=round((now() - end).total_seconds(), 3),
-        activity=window.activity,
-        context=window.context,
-        reliability=window.reliability,
-        unknown=window.unknown,
-        model=window.model,
+        activity=answer.activity,
+        context=answer.context,
+        reliability=int(row["reliability"]) / ONE,
+        unknown=bool(row["unknown"]),
+        model=answer.model,
     )
 
 
 def timeline(session: Session, wearer: Wearer, period: Period | None = None) -> Timeline:
     """Each window stands for the hop in its middle, so neighbours meet and nothing counts twice."""
-    since_s, until_s = _bounds_s(session, wearer, period or Period())
-    inside = LiveWindow.hop.between(round(since_s / HOP_S) - 1, round(until_s / HOP_S) - 2)
-    own = select(*LiveWindow.__table__.columns).filter_by(wearer_id=wearer.id).where(inside)
-    segments = list(_segments(session.execute(own.order_by(LiveWindow.hop)).all()))
+    first, stop = (round(at_s / HOP_S) for at_s in _bounds_s(session, wearer, period or Period()))
+    around = track_of(session, wearer.id, first - REACH_HOPS, stop + REACH_HOPS)
+    track = around[worn(around.rows)].between(first, stop) if len(around) else around
+    segments = list(_segments(track)) if len(track) else []
     seconds: dict[str, float] = defaultdict(float)
     for segment in segments:
         length_s = (segment.end - segment.start).total_seconds()
@@ -52,12 +58,14 @@ def timeline(session: Session, wearer: Wearer, period: Period | None = None) -> 
 
 
 def forget_timeline(session: Session, wearer: Wearer) -> None:
-    for table in (LiveWindow, LiveBatch):
+    hold_wearer(session, wearer)
+    forget_days(session, wearer)
+    for table in (LiveBatch, WearFile):
         session.execute(delete(table).filter_by(wearer_id=wearer.id))
 
 
-def moment(since_1970_s: float) -> datetime:
-    return datetime.fromtimestamp(round(since_1970_s, 3), UTC)
+def _moment(hop: float) -> datetime:
+    return datetime.fromtimestamp(round(float(hop) * HOP_S, 3), UTC)
 
 
 def _bounds_s(session: Session, wearer: Wearer, period: Period) -> tuple[float, float]:
@@ -69,21 +77,24 @@ def _bounds_s(session: Session, wearer: Wearer, period: Period) -> tuple[float, 
         until_s = (newest.end if (newest := latest(session, wearer)) else now()).timestamp()
     since_s = period.since.timestamp() if period.since else until_s - _DAY_S
     if not 0 <= until_s - since_s <= _LONGEST_PERIOD_S:
-        raise InputError("Give since before until, and 48 hours apart at most.", code="bad_period")
+        raise InputError(
+            "Give since before until, and 48 hours apart at most. For longer, ask for bouts.",
+            code="bad_period",
+        )
     return since_s, until_s
 
 
-def _segments(windows: Sequence[Row[Any]]) -> Iterator[Segment]:
-    def run_of(place: int) -> tuple[int, str, str]:
-        return windows[place].hop - place, windows[place].activity, windows[place].model
-
-    for (_, activity, model), places in groupby(range(len(windows)), run_of):
-        run = [windows[place] for place in places]
+def _segments(track: Track) -> Iterator[Segment]:
+    rows, said = track.rows, [(answer.activity, answer.model) for answer in track.answers]
+    kinds = track.each([said.index(one) for one in said])
+    cuts = np.flatnonzero((np.diff(kinds) != 0) | (np.diff(rows["hop"]) != 1)) + 1
+    for start, stop in pairwise([0, *cuts, len(rows)]):
+        run, (activity, model) = rows[start:stop], said[kinds[start]]
         yield Segment(
-            start=moment((run[0].hop + 0.5) * HOP_S),
-            end=moment((run[-1].hop + 1.5) * HOP_S),
+            start=_moment(run["hop"][0] - 0.5),
+            end=_moment(run["hop"][-1] + 0.5),
             activity=activity,
-            reliability=round(fmean(window.reliability for window in run), 4),
-            unknown_share=round(fmean(window.unknown for window in run), 4),
+            reliability=round(float(run["reliability"].mean()) / ONE, 4),
+            unknown_share=round(float(run["unknown"].mean()), 4),
             model=model,
         )

@@ -2,6 +2,7 @@
 
 from anyio import to_thread
 from sqlalchemy import Engine
+from sqlalchemy.orm.attributes import set_committed_value
 from starlette.requests import HTTPConnection
 from starlette.types import ASGIApp, Receive, Scope, Send
 
@@ -19,8 +20,10 @@ from actiserv_server.http.throttle import Throttle
 from actiserv_server.settings import Settings
 from actiserv_server.staff.roles import Staff
 from actiserv_server.staff.service import staff_with
+from actiserv_server.storage.base import now
 from actiserv_server.storage.engine import for_single_reads
 from actiserv_server.wearers import tokens
+from actiserv_server.wearers.service import is_unseen, note_contact
 from actiserv_server.wearers.tables import Wearer
 
 
@@ -82,4 +85,9 @@ class Access:
 
     def _wearer_with(self, token: str, to_push: bool) -> Wearer:
         with self._engine.connect() as connection:
-            return tokens.wearer_with(connection, token, to_push=to_push)
+            wearer = tokens.wearer_with(connection, token, to_push=to_push)
+            if is_unseen(wearer):
+                note_contact(connection, wearer.id)
+                connection.commit()
+                set_committed_value(wearer, "seen_at", now())
+            return wearer

@@ -19,7 +19,9 @@ from actiserv_server.wearers.schemas import (
     Joined,
     Joining,
     NewInvite,
+    NewInvites,
     NewToken,
+    OperatorsChange,
     Progress,
     Rotation,
     WearerChange,
@@ -70,8 +72,9 @@ def create_push_token(request: Request, wearer: CurrentWearer, session: Transact
 def list_wearers(
     page: Paging, search: Annotated[str, Query(max_length=200, pattern=PRINTABLE)] = ""
 ) -> Page[WearerView]:
-    """By name. `search` is a part of a name, or a whole id."""
+    """By name. `search` is a part of a name, or of an external id, or a whole id."""
     matches = Wearer.name.icontains(search, autoescape=True) | (Wearer.id == search)
+    matches |= Wearer.external_id.icontains(search, autoescape=True)
     return page(select(Wearer).where(matches).order_by(Wearer.name, Wearer.id), WearerView)
 
 
@@ -82,9 +85,11 @@ def get_wearer(wearer: NamedWearer, session: Transaction) -> Progress:
 
 
 @admin.patch("/wearers/{wearer_id}")
-def change_wearer(change: WearerChange, wearer: NamedWearer, session: Transaction) -> Progress:
+def change_wearer(change: OperatorsChange, wearer: NamedWearer, session: Transaction) -> Progress:
     """Act for a wearer who has no device, such as one who withdraws by letter."""
     profile.change_wearer(session, wearer, change)
+    if change.external_id is not None:
+        profile.set_external_id(session, wearer, change.external_id)
     record(session, "change_wearer", wearer_id=wearer.id, **change.model_dump(exclude_none=True))
     return profile.progress_of(session, wearer)
 
@@ -104,6 +109,15 @@ def create_invite(
     if staff.role == "app" and wanted and wanted.wearer:
         raise staff.refusal()
     return invites.create_invite(session, wanted or NewInvite(), base_url=str(request.base_url))
+
+
+@admin.post("/invites/list", status_code=201)
+def create_invites(
+    wanted: NewInvites, request: Request, session: Transaction
+) -> Page[CreatedInvite]:
+    """An invite for each of your own ids, all or none."""
+    created = invites.create_invites(session, wanted, base_url=str(request.base_url))
+    return Page(items=created, total=len(created))
 
 
 @admin.get("/invites")

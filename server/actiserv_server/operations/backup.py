@@ -44,7 +44,7 @@ FORMAT = 1
 _DATABASE = "actiserv.db"
 _MANIFEST = "manifest.json"
 # A recording can be tens of megabytes; other rows are small.
-_ROWS_AT_ONCE = {"recordings": 4, "module_sets": 50}
+_ROWS_AT_ONCE = {"recordings": 4, "module_sets": 50, "file_parts": 8}
 # A changed header can also claim encryption, which is a RuntimeError.
 _DAMAGE = (BadZipFile, zlib_error, EOFError, KeyError, TypeError, ValueError, RuntimeError)
 

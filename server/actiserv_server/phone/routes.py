@@ -19,7 +19,7 @@ def list_choices(wearer: CurrentWearer, session: Transaction) -> list[Choice]:
     known = model_for(session, wearer).activities
     choices = [
         Choice(name=name, colour=colour, known=name in known)
-        for name, colour in colours_of(session).items()
+        for name, colour in colours_of(session, wearer.id).items()
     ]
     return sorted(choices, key=lambda choice: (not choice.known, choice.name))
 

@@ -11,6 +11,7 @@ from pydantic import BaseModel
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from actiserv_core.day.columns import as_text
 from actiserv_core.wire.signal import unpack_signal
 from actiserv_server.audit.schemas import AuditEntryView
 from actiserv_server.audit.tables import AuditEntry
@@ -23,6 +24,8 @@ from actiserv_server.releases.schemas import OutcomeView, ReleaseView
 from actiserv_server.releases.service import latest_release, model_of
 from actiserv_server.releases.tables import Outcome, Release
 from actiserv_server.storage.base import Base
+from actiserv_server.uploads.schemas import WearFileView
+from actiserv_server.uploads.tables import WearFile
 from actiserv_server.wearers.schemas import WearerView
 from actiserv_server.wearers.tables import Wearer
 
@@ -33,6 +36,7 @@ _HISTORY: dict[type[Base], type[BaseModel]] = {
     Report: ReportView,
     Release: ReleaseView,
     Outcome: OutcomeView,
+    WearFile: WearFileView,
     AuditEntry: AuditEntryView,
 }
 
@@ -52,11 +56,6 @@ def export_wearer(session: Session, wearer: Wearer, out: IO[bytes]) -> None:
         export_live(session, wearer, archive)
         if (release := latest_release(session, wearer)) and not release.withdrawn:
             archive.writestr("own.model", model_of(release).to_bytes())
-
-
-def as_text(cell: str) -> str:
-    """Keep a spreadsheet from running a name that someone typed as a formula."""
-    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
 
 
 def _labels_csv(wearer: Wearer, recordings: list[StoredRecording]) -> str:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from sqlalchemy import select
+from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
 from actiserv import Recording
@@ -35,22 +35,32 @@ def store_recording(
     columns = intake.columns() | {"wearer_id": wearer.id, "key": key, "name": name or key}
     columns |= {"source": source, "visit": visit, "state": "new"}
     # The list of activities comes back with the insert, which saves every upload a round trip.
-    listed = insert_and_read(session, StoredRecording, activities.NAMES_IN_LINES, columns)
+    listed = insert_and_read(session, StoredRecording, activities.SHARED_IN_LINES, columns)
     if listed is None:
         stored = own_recording(session, wearer, key)
         if (stored.sha256, stored.source, stored.visit) != (columns["sha256"], source, visit):
             raise id_conflict(key)
         return Receipt(id=key, created=False)
-    if unlisted := intake.activities.difference(listed.split("\n")):
-        if add_activities:
-            activities.add_activities(session, unlisted, wearer_id=wearer.id)
-        else:
-            activities.require_known(session, unlisted)
+    if not intake.activities.issubset(listed.split("\n")):
+        _settle_names(session, wearer, key, intake, add=add_activities)
     switched = source == "device" and _follow_sensors(session, wearer, recording)
     request_personal(session, wearer.id)
     if switched:
         provide_for(session, wearer.sensors)
     return Receipt(id=key, created=True)
+
+
+def _settle_names(session: Session, wearer: Wearer, key: str, intake: Intake, *, add: bool) -> None:
+    """For labels that are not on the shared list: the wearer's own, new or renamed."""
+    names = activities.present_names(session, [label["activity"] for label in intake.labels])
+    if add:
+        activities.add_activities(session, names, wearer_id=wearer.id)
+    else:
+        activities.require_known(session, names, wearer_id=wearer.id)
+    labels = [label | {"activity": name} for label, name in zip(intake.labels, names, strict=True)]
+    if labels != intake.labels:
+        own = update(StoredRecording).filter_by(wearer_id=wearer.id, key=key)
+        session.execute(own.values(labels=labels))
 
 
 def _follow_sensors(session: Session, wearer: Wearer, recording: Recording) -> bool:

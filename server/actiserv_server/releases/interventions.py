@@ -14,6 +14,8 @@ from actiserv_server.wearers.tables import Wearer
 def roll_back(session: Session, wearer: Wearer, number: int, *, pin: bool = False) -> Release:
     """Give out an earlier release under a new number, since devices refuse a lower one."""
     hold_wearer(session, wearer)
+    if wearer.frozen:
+        raise ConflictError("Everyone runs one frozen model. End the freeze first.", code="frozen")
     earlier = service.find_release(session, wearer, number)
     if not service.can_run(earlier, wearer):
         raise ConflictError(

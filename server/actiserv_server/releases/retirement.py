@@ -63,6 +63,7 @@ def forget_old_sets(session: Session) -> None:
     unused = select(ModuleSet.id).where(
         ModuleSet.state.in_(("replaced", "retired")),
         ModuleSet.kind != "personal",
+        ~ModuleSet.frozen,
         ~exists().where(Release.set_id == ModuleSet.id),
         ~exists().where(Release.base_id == ModuleSet.id),
         ~exists().where(heir.base_id == ModuleSet.id),

@@ -16,8 +16,8 @@ from actiserv_server.http.paging import Paging
 from actiserv_server.http.routers import admin_router, wearer_router
 from actiserv_server.http.schemas import Page
 from actiserv_server.jobs.schemas import Queued
-from actiserv_server.releases import interventions, retirement, service, sync
-from actiserv_server.releases.schemas import OutcomeView, ReleaseView, Rollback, SyncState
+from actiserv_server.releases import freezing, interventions, retirement, service, sync
+from actiserv_server.releases.schemas import Freeze, OutcomeView, ReleaseView, Rollback, SyncState
 from actiserv_server.releases.tables import Outcome, Release
 from actiserv_server.sets.schemas import SetView
 from actiserv_server.wearers.dependencies import CurrentWearer, NamedWearer
@@ -134,3 +134,22 @@ def train_wearer(wearer: NamedWearer, session: Transaction) -> Queued:
 def retire_set(set_id: RowId, session: Transaction) -> SetView:
     """Its holders get a new release and are trained again, and a round fills its place."""
     return SetView.model_validate(retirement.retire_set(session, set_id))
+
+
+@of_sets.get("/freeze")
+def get_freeze(session: Transaction) -> Freeze:
+    """Whether everyone runs one model, and which."""
+    return freezing.freeze_of(session)
+
+
+@of_sets.put("/freeze")
+def freeze(session: Transaction) -> Freeze:
+    """Give every wearer today's base at their next sync, and release nothing else."""
+    freezing.freeze(session)
+    return freezing.freeze_of(session)
+
+
+@of_sets.delete("/freeze", status_code=204)
+def thaw(session: Transaction) -> None:
+    """Wearers get their own models back, and training is released again."""
+    freezing.thaw(session)

@@ -71,3 +71,8 @@ class OutcomeView(View):
     fitness: list[float]
     confusion: dict[str, dict[str, int]]
     created_at: datetime
+
+
+class Freeze(View):
+    since: datetime | None = Field(description="Null unless frozen.")
+    models: dict[Profile, str] = Field(description="By sensors, the name that each day gives.")

@@ -10,11 +10,13 @@ from sqlalchemy import bindparam, select, update
 from sqlalchemy.orm import Session
 
 from actiserv import Model
+from actiserv_core.signal.grid import Profile
 from actiserv_server.audit.service import acting, record
 from actiserv_server.errors import NotFoundError
 from actiserv_server.jobs.training import request_personal
 from actiserv_server.recordings.tables import StoredRecording
 from actiserv_server.releases.tables import Release
+from actiserv_server.sets.frozen import frozen_set, shared_set
 from actiserv_server.sets.population import base_of, bytes_of, is_being_rebuilt
 from actiserv_server.sets.tables import ModuleSet
 from actiserv_server.storage.base import now
@@ -36,6 +38,8 @@ def latest_release(session: Session, wearer: Wearer) -> Release | None:
 
 def release_in_force(session: Session, wearer: Wearer) -> Release | None:
     """Bring the wearer up to date. None means that a withdrawn release is being rebuilt."""
+    if frozen_set(session, wearer.sensors):
+        return _frozen_release(session, wearer)
     release, base = latest_release(session, wearer), base_of(session, wearer.sensors)
     if _stands(release, wearer, base) and not _training_lags(session, wearer, base):
         return release
@@ -61,6 +65,13 @@ def model_for(session: Session, wearer: Wearer) -> Model:
     if release := release_in_force(session, wearer):
         return model_of(release)
     return Model.from_bytes(bytes_of(base_of(session, wearer.sensors)))
+
+
+def model_to_read(session: Session, wearer: Wearer, sensors: Profile) -> Model:
+    """For a file or a stream: the wearer's own, unless the signal lacks what that reads."""
+    if wearer.sensors == sensors or (wearer.sensors, sensors) == ("accel", "accel+gyro"):
+        return model_for(session, wearer)
+    return Model.from_bytes(bytes_of(shared_set(session, sensors)))
 
 
 def model_of(release: Release) -> Model:
@@ -118,6 +129,25 @@ def end_recovery(session: Session, wearer: Wearer) -> None:
     if wearer.recovering:
         wearer.recovering = False
         _tell_operator(session, wearer, "restore_model")
+
+
+def _frozen_release(session: Session, wearer: Wearer) -> Release | None:
+    def holds(release: Release | None, frozen: ModuleSet) -> bool:
+        return release is not None and (release.set_id, release.stage) == (frozen.id, "base")
+
+    if holds(release := latest_release(session, wearer), shared_set(session, wearer.sensors)):
+        return release
+    hold_wearer(session, wearer)
+    release, frozen = latest_release(session, wearer), shared_set(session, wearer.sensors)
+    if holds(release, frozen):
+        return release
+    if release is not None and not frozen.frozen:
+        return None
+    sets = {"set_id": frozen.id, "base_id": frozen.id}
+    release = issue(session, wearer, stage="base", reason="The study is frozen.", **sets)
+    # So that they follow a newer base once the freeze ends.
+    release.newest_base_id = frozen.id
+    return release
 
 
 def _replace_lost(session: Session, wearer: Wearer, lost: Release) -> Release:

@@ -3,7 +3,6 @@
 import hashlib
 from base64 import b64encode
 from dataclasses import dataclass
-from datetime import timedelta
 
 from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session
@@ -19,11 +18,8 @@ from actiserv_server.releases.service import release_in_force
 from actiserv_server.releases.tables import Release
 from actiserv_server.sets.population import bytes_of
 from actiserv_server.sets.tables import ModuleSet
-from actiserv_server.storage.base import now
 from actiserv_server.wearers.tables import Wearer
 
-# Noting every visit would make each sync a write.
-_SEEN_WITHIN = timedelta(hours=1)
 _SUSPECTS = (
     select(StoredRecording.key, StoredRecording.suspicions)
     .filter_by(wearer_id=bindparam("wearer"), state="suspect")
@@ -63,8 +59,6 @@ def standing_of(session: Session, wearer: Wearer) -> Standing:
         for key, suspicions in session.connection().execute(_SUSPECTS, {"wearer": wearer.id})
         for suspicion in suspicions
     ]
-    if wearer.seen_at is None or now() - wearer.seen_at > _SEEN_WITHIN:
-        wearer.seen_at = now()
     training = training or release is None or wearer.trained_at != trained_at
     return Standing(release, training, suspects, wearer.notice)
 

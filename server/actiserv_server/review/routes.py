@@ -1,12 +1,17 @@
 """Changing recordings that are stored already."""
 
-from fastapi import Response
+from typing import Annotated
 
+from fastapi import Query, Response
+
+from actiserv_server.activities.schemas import ActivityChange, ActivityView
+from actiserv_server.activities.service import find_activity
 from actiserv_server.http.dependencies import ChosenId, RowId, Transaction
 from actiserv_server.http.routers import admin_router, wearer_router
+from actiserv_server.http.schemas import ActivityName
 from actiserv_server.recordings import service
 from actiserv_server.recordings.schemas import AnyRecording, Import, ImportReceipt, Labels, Trim
-from actiserv_server.review import imports
+from actiserv_server.review import activities, imports
 from actiserv_server.review import service as review
 from actiserv_server.wearers.dependencies import CurrentWearer
 
@@ -63,3 +68,20 @@ def quarantine(recording_id: RowId, session: Transaction) -> AnyRecording:
 def restore(recording_id: RowId, session: Transaction) -> AnyRecording:
     """End a quarantine, and train again."""
     return AnyRecording.model_validate(review.restore(session, recording_id))
+
+
+@admin.patch("/activities")
+def change_activity(change: ActivityChange, session: Transaction) -> ActivityView:
+    """Share an activity that a wearer typed, rename one, or merge it into another."""
+    activity = find_activity(session, change.name)
+    if change.shared:
+        activities.share(session, change.name)
+    if change.new_name:
+        activity = activities.rename(session, change.name, change.new_name)
+    return ActivityView.model_validate(activity)
+
+
+@admin.delete("/activities", status_code=204)
+def remove_activity(name: Annotated[ActivityName, Query()], session: Transaction) -> None:
+    """Its labels go and the samples stay. Time that a model gives to it counts as unknown."""
+    activities.remove(session, name)

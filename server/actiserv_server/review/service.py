@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from actiserv import InputError
 from actiserv_core.signal.recording import Span
-from actiserv_server.activities.service import require_known
+from actiserv_server.activities.service import give, present_spans, require_known
 from actiserv_server.audit.service import record
 from actiserv_server.jobs.training import request_personal, request_round
 from actiserv_server.recordings.intake import labelled_s, labels_within
@@ -41,6 +41,22 @@ def relabel(session: Session, recording_id: int, spans: Iterable[Span]) -> Store
     state: State = "quarantined" if stored.state == "quarantined" else "approved"
     _set_labels(session, stored, spans, action="relabel")
     return _settle(session, stored, wearer, state, spoilt=stored.state in USABLE)
+
+
+def rename_labels(session: Session, recording_id: int, name: str, new_name: str | None) -> None:
+    """With no new name they are dropped. A recording that is left with none is quarantined."""
+    stored, wearer = _hold(session, recording_id)
+    if all(span.activity != name for span in stored.spans):
+        return
+    spans = [
+        replace(span, activity=called)
+        for span in stored.spans
+        if (called := new_name if span.activity == name else span.activity)
+    ]
+    _set_labels(session, stored, spans, action="relabel")
+    state: State = "new" if stored.state == "suspect" else stored.state
+    spoilt = stored.state in USABLE
+    _settle(session, stored, wearer, state if spans else "quarantined", spoilt=spoilt)
 
 
 def trim(
@@ -96,8 +112,9 @@ def _hold(session: Session, recording_id: int) -> tuple[StoredRecording, Wearer]
 def _set_labels(
     session: Session, stored: StoredRecording, spans: Iterable[Span], *, action: str
 ) -> None:
-    labels = labels_within(spans, stored.end_s)
-    require_known(session, {label["activity"] for label in labels})
+    labels = labels_within(present_spans(session, spans), stored.end_s)
+    require_known(session, names := {label["activity"] for label in labels})
+    give(session, stored.wearer_id, names)
     change = {"recording": stored.id, "was": stored.labels, "labels": labels}
     record(session, action, wearer_id=stored.wearer_id, **change)
     stored.labels, stored.labelled_s = labels, labelled_s(labels)

@@ -5,7 +5,7 @@ from sqlalchemy.orm import Session
 
 from actiserv import Model
 from actiserv_core.signal.grid import PROFILES
-from actiserv_server.activities.service import add_activities
+from actiserv_server.activities.service import add_activities, renamed
 from actiserv_server.sets.population import add_set, sha256_of
 from actiserv_server.sets.tables import ModuleSet
 
@@ -17,7 +17,7 @@ def install_starters(session: Session) -> bool:
     new = [starter for starter in map(Model.starter, PROFILES) if sha256_of(starter) not in present]
     for starter in new:
         add_set(session, starter, "starter", {})
-        add_activities(session, starter.activities)
+        add_activities(session, set(starter.activities).difference(renamed(session)))
     return bool(new)
 
 

@@ -36,6 +36,8 @@ class ModuleSet(Base):
     """The set that a personal one, or an adapted starter, was derived from."""
     recipe: Mapped[str] = mapped_column(default="")
     """A digest of the training settings."""
+    frozen: Mapped[bool] = mapped_column(default=False, index=True)
+    """Everyone with its sensors runs it, whatever has been trained since."""
     created_at: Mapped[datetime] = mapped_column(default=now)
     data: Mapped[bytes | None] = mapped_column(deferred=True)
     """Gone once a wearer whose data made it has withdrawn."""

@@ -1,44 +1,36 @@
 """Everything is read and checked before the first write, so a bad file stores nothing."""
 
 import hashlib
-import re
-import shutil
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from pathlib import Path, PureWindowsPath
-from tempfile import TemporaryDirectory, TemporaryFile
+from tempfile import TemporaryFile
 from typing import IO, Any, NamedTuple
 
 from sqlalchemy.orm import Session
 
-from actiserv import InputError, Recording
+from actiserv import Recording
 from actiserv_core.signal.checks import activity_name
 from actiserv_core.signal.recording import Span
 from actiserv_core.wire.signal import MOST_SAMPLES, pack_signal, unpack_signal
-from actiserv_readers.limits import time_limit
 from actiserv_readers.options import Options
 from actiserv_readers.source import open_path
-from actiserv_readers.studies.parts import labelled_parts, stored_name
+from actiserv_readers.studies.parts import labelled_parts
 from actiserv_readers.study import Entry, Study, read_study
 from actiserv_server.audit.service import record
-from actiserv_server.errors import TooLargeError
 from actiserv_server.jobs.training import request_round
 from actiserv_server.recordings.schemas import ImportReceipt
 from actiserv_server.recordings.service import store_recording
-from actiserv_server.review.imports import import_recording
-from actiserv_server.settings import MIB
-from actiserv_server.uploads.schemas import FileReceipt, StudyReceipt
+from actiserv_server.review.imports import import_recording, imported_wearer
+from actiserv_server.uploads.reading import for_queries, on_disk, plain_name
+from actiserv_server.uploads.schemas import FileQuery, FileReceipt, StudyReceipt, WearFileReceipt
+from actiserv_server.uploads.wear import accept_file
+from actiserv_server.wearers.service import known_wearer
 from actiserv_server.wearers.tables import Wearer
 
 MOST_STUDY_SAMPLES = 9_000_000
 """In one recording of a study: a day at 100 Hz."""
 
-READING_CPU_S = 10.0
-READING_CPU_S_PER_MIB = 2.0
-
 _LOOSE_FILES = "uploads"
-_OPTION = re.compile(r"(?<= )--([a-z-]+)")
 
 
 class _Spooled(NamedTuple):
@@ -87,7 +79,7 @@ def import_file(
     visit: int = 1,
     options: Options | None = None,
 ) -> FileReceipt:
-    """An operator's recording of one activity, by a wearer who is known only by name."""
+    """An operator's recording of one activity, by a wearer's id, external id or name."""
     spans = [Span(activity_name(activity))]
     name, recording, found = _read(stream, filename, options)
     receipt = import_recording(
@@ -98,10 +90,21 @@ def import_file(
     return FileReceipt(id=receipt.id, created=receipt.created, wearer=receipt.wearer, **found)
 
 
+def import_wear(
+    session: Session, stream: IO[bytes], *, filename: str | None, wearer: str, query: FileQuery
+) -> WearFileReceipt:
+    """An operator's file with no label. `wearer` is an id, an external id or a name."""
+    owner = known_wearer(session, wearer) or imported_wearer(session, _LOOSE_FILES, wearer)
+    receipt = accept_file(session, owner, stream, filename=filename, query=query)
+    if receipt.created:
+        record(session, "upload_file", wearer_id=owner.id, recording=receipt.id)
+    return receipt
+
+
 def import_study(session: Session, stream: IO[bytes], *, filename: str | None) -> StudyReceipt:
     warnings: list[str] = []
-    with _on_disk(stream) as path, TemporaryFile() as spool:
-        name = _plain(filename) or "study.zip"
+    with on_disk(stream) as path, TemporaryFile() as spool:
+        name = plain_name(filename) or "study.zip"
         study = read_study(path, warn=warnings.append, name=name, most_samples=MOST_STUDY_SAMPLES)
         parts = list(_spool(study, spool))
         spool.seek(0)
@@ -126,8 +129,8 @@ def import_study(session: Session, stream: IO[bytes], *, filename: str | None) -
 def _read(
     stream: IO[bytes], filename: str | None, options: Options | None
 ) -> tuple[str, Recording, dict[str, Any]]:
-    name = _plain(filename) or "upload"
-    with _on_disk(stream) as path:
+    name = plain_name(filename) or "upload"
+    with on_disk(stream) as path:
         source = open_path(path, options, name=name)
         recording = source.read(most_samples=MOST_SAMPLES)
     found = {
@@ -135,24 +138,9 @@ def _read(
         "sensors": recording.sensors,
         "duration_s": recording.duration_s,
         "rate_hz": recording.rate_hz,
-        "warnings": [_for_queries(message) for message in source.findings.warnings],
+        "warnings": [for_queries(message) for message in source.findings.warnings],
     }
     return name, recording, found
-
-
-@contextmanager
-def _on_disk(stream: IO[bytes]) -> Iterator[Path]:
-    """The file is gone when the block ends, and the reader's refusals are put in HTTP's terms."""
-    with TemporaryDirectory(prefix="actiserv-") as folder:
-        with (path := Path(folder, "upload")).open("wb") as copy:
-            stream.seek(0)
-            shutil.copyfileobj(stream, copy)
-        try:
-            with time_limit(READING_CPU_S + READING_CPU_S_PER_MIB * path.stat().st_size / MIB):
-                yield path
-        except InputError as error:
-            kind = TooLargeError if error.code == "too_large" else InputError
-            raise kind(_for_queries(str(error)), code=error.code) from error
 
 
 def _spool(study: Study, spool: IO[bytes]) -> Iterator[_Spooled]:
@@ -167,11 +155,3 @@ def _count(receipts: Iterable[ImportReceipt]) -> Counter[str]:
         changed = "relabelled" if receipt.relabelled else "unchanged"
         counts["added" if receipt.created else changed] += 1
     return counts
-
-
-def _plain(filename: str | None) -> str:
-    return stored_name(PureWindowsPath(filename or "").name)
-
-
-def _for_queries(message: str) -> str:
-    return _OPTION.sub(lambda option: f"the API's ?{option[1].replace('-', '_')}=", message)

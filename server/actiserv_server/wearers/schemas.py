@@ -1,11 +1,33 @@
 from datetime import datetime
 from typing import Annotated
 
-from pydantic import Field, StringConstraints
+from pydantic import AfterValidator, Field, StringConstraints
 
+from actiserv import InputError
 from actiserv_core.signal.grid import Profile
-from actiserv_server.http.schemas import Body, Key, Name, Note, View, example
+from actiserv_readers.options import parse_zone
+from actiserv_server.http.schemas import PRINTABLE, Body, Key, Name, Note, View, example
 
+MOST_INVITES = 2000
+
+
+def _known_zone(name: str) -> str:
+    if parse_zone(name) is None:
+        raise InputError(f"{name!r} is no time zone. Use one like Europe/Berlin.", code="bad_zone")
+    return name.strip()
+
+
+Zone = Annotated[
+    str,
+    StringConstraints(max_length=64, pattern=PRINTABLE),
+    AfterValidator(_known_zone),
+    Field(examples=["Europe/Berlin"]),
+]
+ExternalId = Annotated[
+    str,
+    StringConstraints(strip_whitespace=True, min_length=1, max_length=100, pattern=PRINTABLE),
+    Field(examples=["P001"]),
+]
 ChosenToken = Annotated[
     str,
     StringConstraints(pattern=r"^[A-Za-z0-9_-]{43,128}$"),
@@ -29,6 +51,7 @@ class Joining(Body):
         "Unset: no for a new wearer, and as before for one who returns.",
     )
     sensors: Profile | None = Field(default=None, description="Unset: it follows their recordings.")
+    timezone: Zone | None = Field(default=None, description="For data that names none.")
     token: ChosenToken | None = None
 
 
@@ -54,6 +77,13 @@ class WearerChange(Body):
         default=None, description="False retires the sets that their data made."
     )
     sensors: Profile | None = None
+    timezone: Zone | None = Field(
+        default=None, description="For data that names none. Past days of such data are cut anew."
+    )
+
+
+class OperatorsChange(WearerChange):
+    external_id: ExternalId | None = None
 
 
 class Rotation(Body):
@@ -69,6 +99,8 @@ class NewToken(View):
 class WearerView(View):
     id: str
     name: str
+    external_id: str | None
+    timezone: str | None
     study: str | None
     consent: bool
     sensors: Profile
@@ -86,19 +118,33 @@ class Progress(WearerView):
     )
 
 
-class NewInvite(Body):
-    model_config = example(note="spring cohort", most_uses=30, valid_days=14)
-
+class Terms(Body):
     note: Note = ""
     most_uses: int = Field(default=1, ge=1, le=1_000_000)
     valid_days: float = Field(default=14, gt=0, le=3650)
+    timezone: Zone | None = Field(default=None, description="Unless the device states its own.")
+
+
+class NewInvite(Terms):
+    model_config = example(note="spring cohort", most_uses=30, valid_days=14)
+
     wearer: Key | None = Field(default=None, description="Let a device in as this existing wearer.")
+    external_id: ExternalId | None = Field(
+        default=None, description="Your own id. Every device that joins with it is one wearer."
+    )
+
+
+class NewInvites(Terms):
+    model_config = example(external_ids=["P001", "P002"], timezone="Europe/Berlin")
+
+    external_ids: list[ExternalId] = Field(min_length=1, max_length=MOST_INVITES)
 
 
 class InviteView(View):
     id: int
     note: str
     wearer_id: str | None
+    external_id: str | None
     most_uses: int
     uses: int
     created_at: datetime

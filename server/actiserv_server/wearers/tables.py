@@ -1,9 +1,10 @@
 from datetime import datetime
 
-from sqlalchemy import ForeignKey, Index, String, UniqueConstraint
-from sqlalchemy.orm import Mapped, mapped_column
+from sqlalchemy import ForeignKey, Index, String, UniqueConstraint, select
+from sqlalchemy.orm import Mapped, column_property, mapped_column
 
 from actiserv_core.signal.grid import Profile
+from actiserv_server.installation.tables import Service
 from actiserv_server.storage.base import IDS_NEVER_RETURN, Base, now
 
 
@@ -15,6 +16,10 @@ class Wearer(Base):
     name: Mapped[str]
     study: Mapped[str | None]
     """The study that they were imported with."""
+    external_id: Mapped[str | None] = mapped_column(index=True, unique=True)
+    """The operator's own."""
+    timezone: Mapped[str | None]
+    """For data that does not say where it was recorded."""
     consent: Mapped[bool]
     has_device: Mapped[bool]
     """Only wearers with a device get personal training as their data arrives."""
@@ -35,11 +40,15 @@ class Wearer(Base):
     """What their last personal job found missing."""
     created_at: Mapped[datetime] = mapped_column(default=now)
     seen_at: Mapped[datetime | None]
+    """Their last request of any kind, or the last file uploaded for them."""
+    frozen: Mapped[bool] = column_property(
+        select(Service.frozen_at.is_not(None)).scalar_subquery(), deferred=True
+    )
 
     @property
     def holds_release(self) -> bool:
         """Whether training must leave the release in force alone."""
-        return self.pinned and not self.recovering
+        return (self.pinned and not self.recovering) or self.frozen
 
 
 class Token(Base):
@@ -63,6 +72,8 @@ class Invite(Base):
         ForeignKey(Wearer.id, ondelete="CASCADE"), index=True
     )
     """Set where the invite lets a device in as a wearer who exists already."""
+    external_id: Mapped[str | None]
+    timezone: Mapped[str | None]
     most_uses: Mapped[int]
     uses: Mapped[int] = mapped_column(default=0)
     created_at: Mapped[datetime] = mapped_column(default=now)

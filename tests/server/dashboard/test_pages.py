@@ -3,13 +3,11 @@ import io
 import re
 from html import unescape
 
-import numpy as np
 import pytest
 from sqlalchemy import event
 
 from actiserv import Model
 from rig.crowd import copy_wearer, lengthen_history
-from rig.exports import push_messages
 from rig.pages import Operator, every_page, guarded_paths, words_of
 from rig.pockets import labelled, real
 from rig.service import on_both, on_postgres
@@ -157,16 +155,3 @@ def test_the_pages_outlive_an_erased_wearer(service, operator, device):
     assert "withdrawn" in operator.get(f"/wearers/{device.id}?tab=model")
     for path in ("/", "/community", "/data", "/jobs", "/audit", "/recordings/4/answers"):
         assert ">w01<" not in operator.get(path)
-
-
-def test_a_pushed_day_is_summed_and_drawn(service, operator, device):
-    assert "Timeline" not in operator.get(f"/wearers/{device.id}")
-    samples = np.vstack([real("w04", one, 15, after_s=25) for one in ("walking", "running")])
-    for message in push_messages(samples, start_s=1.7e9, batch_s=10):
-        device("POST", "/push", message)
-    page = words_of(operator.get(f"/wearers/{device.id}"))
-    assert "It ends with running" in page
-    assert re.search(r"UTC (walking|running) 1\d s (walking|running) 1\d s", page)
-    colours = {one["name"]: one["colour"] for one in device("GET", "/phone/activities")}
-    fills = re.findall(r'fill="(#\w+)"', operator.get(f"/wearers/{device.id}/day.svg"))
-    assert (fills[0], fills[-1]) == (colours["walking"], colours["running"])

@@ -12,7 +12,7 @@ def ask(device, samples):
 
 def test_live_answers_are_the_sdks_with_the_release_in_force_and_nothing_is_kept(service, device):
     samples = np.vstack([real("w04", one, 6, after_s=40) for one in ("standing", "walking")])
-    stored = service.count("recordings"), service.count("live_windows")
+    stored = service.count("recordings"), service.count("timeline_blocks")
     answer = ask(device, samples).json()
     results = Recognizer(device.model()).push(samples, rate_hz=RATE_HZ)
     assert answer["model"] == device.model().name
@@ -20,7 +20,7 @@ def test_live_answers_are_the_sdks_with_the_release_in_force_and_nothing_is_kept
         (result.activity, result.reliability) for result in results
     ]
     assert (results[0].activity, results[-1].activity) == ("standing", "walking")
-    assert (service.count("recordings"), service.count("live_windows")) == stored
+    assert (service.count("recordings"), service.count("timeline_blocks")) == stored
 
 
 def test_too_little_gets_no_answer_and_too_much_or_too_few_axes_a_refusal(device):

@@ -8,8 +8,10 @@ import numpy as np
 import pytest
 
 from actiserv import Recognizer
+from actiserv_core.day.track import joined
 from actiserv_core.wire.signal import unpack_signal
 from actiserv_server.live import pushing
+from actiserv_server.timelines.storing import all_blocks
 from rig.exports import SECRETS, push_messages
 from rig.motion import motion
 from rig.service import on_both, refusal
@@ -22,13 +24,15 @@ def messages(samples=DAY, **options):
     return push_messages(samples, start_s=START.timestamp(), **options)
 
 
-def push(device, sent, **query):
+def push(device, sent, /, **query):
     return [device("POST", "/push", message, params=query) for message in sent]
 
 
 def windows(service, device):
-    own = f"SELECT hop, activity FROM live_windows WHERE wearer_id = '{device.id}' ORDER BY hop"
-    return service.rows(own)
+    with service.sessions() as session:
+        track = joined(list(all_blocks(session, device.id)))
+    activities = track.each([answer.activity for answer in track.answers])
+    return list(zip(track.rows["hop"].tolist(), activities.tolist(), strict=True))
 
 
 @pytest.fixture(scope="module")
@@ -97,6 +101,28 @@ def test_an_activity_in_the_address_collects_recordings(common, phone, query, ax
     assert ("personal", device.id) in common.queued()
 
 
+def test_a_watch_is_read_before_the_phone_on_the_desk(common):
+    desk, wrist = messages(motion("sitting", 8)), messages(motion("running", 8), phone="watch")
+    both = [a | {"payload": a["payload"] + b["payload"]} for a, b in zip(desk, wrist, strict=True)]
+
+    def said(sent, **query):
+        receipt = push(common.join(), sent, **query)[-1]
+        return receipt["latest"]["context"], any("watch" in one for one in receipt["warnings"])
+
+    assert said(both) == ("moving", True)
+    assert said(both, device="phone") == ("still", False)
+
+
+def test_standardised_units_are_known_by_the_uncalibrated_sensor(common):
+    device, walk = common.join(), motion("walking", 13)
+    sent = messages(walk, phone="iphone_standardised", batch_s=13)
+    raw = [r for r in sent[0]["payload"] if r["name"] == "gravity"]
+    sent[0]["payload"] += [reading | {"name": "accelerometeruncalibrated"} for reading in raw]
+    assert push(device, sent, activity="walking")[0]["warnings"] == []
+    [(signal,)] = common.rows(f"SELECT signal FROM recordings WHERE wearer_id = '{device.id}'")
+    np.testing.assert_allclose(unpack_signal(signal).samples, walk[:577], atol=1e-3)
+
+
 def test_a_piece_waits_for_a_short_message_that_is_late(common):
     device, sent = common.join(), messages(motion("walking", 12), batch_s=0.6)
     late = sent.pop(8)
@@ -114,7 +140,10 @@ def test_the_token_may_be_in_the_address_for_this_route_alone(common):
     device, test = common.join(), {"messageId": 0, "payload": [{"name": "test", "values": []}]}
     query = {"token": device.token}
     assert common.http.post("/v1/push", json=test, params=query).json()["readings"] == 0
-    assert refusal(common.http.post("/v1/push", json=test, params={"token": "x"}))[0] == 401
+    assert refusal(common.http.post("/v1/push", json=test, params={"token": "x"})) == (
+        499,
+        "bad_token",
+    )
     assert refusal(common.http.get("/v1/timeline", params=query)) == (401, "bad_token")
     assert refusal(device.send("GET", "/live")) == (404, "not_found")
 
@@ -125,6 +154,9 @@ def test_the_token_may_be_in_the_address_for_this_route_alone(common):
         (messages(DAY[:30], rate_hz=5, batch_s=9), {}, "too_slow"),
         (messages(), {"activity": "wakling"}, "unknown_activity"),
         (push_messages(DAY[:50], start_s=4e9), {}, "bad_time"),
+        (messages(), {"activty": "walking"}, "invalid_request"),
+        (messages(), {"timezone": "Europe/Nowhere"}, "bad_zone"),
+        ([{"payload": [{}] * 100_001}], {}, "invalid_request"),
     ],
 )
 def test_what_the_wearer_can_mend_is_shown_in_the_app(common, sent, query, code):
@@ -144,6 +176,6 @@ def test_only_motion_is_kept_and_it_is_exported_and_forgotten(empty, monkeypatch
         monkeypatch.setattr(pushing, "SAMPLES_KEPT", kept)
         with empty.sessions.begin() as session:
             pushing.forget_old_samples(session)
-        assert (empty.count("live_batches"), empty.count("live_windows")) == (batches, 2)
+        assert (empty.count("live_batches"), empty.count("timeline_blocks")) == (batches, 1)
     device("DELETE", "/timeline")
-    assert empty.count("live_windows") == 0
+    assert empty.count("timeline_blocks") == empty.count("days") == 0

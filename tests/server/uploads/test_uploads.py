@@ -86,7 +86,7 @@ def test_a_bad_file_is_refused_and_stores_nothing(common, content, answer):
 
 
 def test_a_file_that_takes_too_long_to_read_is_refused(common, tmp_path, monkeypatch):
-    monkeypatch.setattr("actiserv_server.uploads.service.READING_CPU_S", -1)
+    monkeypatch.setattr("actiserv_server.uploads.reading.READING_CPU_S", -1)
     path = WRITERS["study_table"].write(tmp_path, walk())
     assert refusal(send(common.join(), path)) == (413, "too_large")
 

@@ -7,6 +7,8 @@ from functools import partial
 from sqlalchemy.exc import SQLAlchemyError
 from sqlalchemy.orm import Session, sessionmaker
 
+from actiserv_server.days.keeping import forget_old_days
+from actiserv_server.days.summing import catch_up
 from actiserv_server.jobs import heartbeats, sweeper
 from actiserv_server.jobs.publishing import Broker, publish_ready
 from actiserv_server.jobs.tables import LANES
@@ -21,6 +23,9 @@ _PUBLISH_S = 0.1
 _SWEEP_S = 1.0
 _EMPTY_LOG_S = 10.0
 _FORGET_S = 600.0
+_SUM_UP_S = 30.0
+# A stop waits for the chore in hand.
+_TURNS_AT_ONCE = 200
 
 
 @contextmanager
@@ -36,16 +41,22 @@ def scheduling(sessions: sessionmaker[Session], broker: Broker | None) -> Iterat
     def beat(session: Session) -> None:
         heartbeats.beat(session, {worker_name(): "scheduler"})
 
+    def sum_up() -> None:
+        with sessions() as session:
+            catch_up(session, most=_TURNS_AT_ONCE)
+
     def sign_off() -> None:
         with suppress(SQLAlchemyError):
             commit(lambda session: heartbeats.sign_off(session, worker_name()))
 
     engine = sessions().get_bind().engine
-    chores = [
+    chores: list[tuple[str, float, Callable[[], object]]] = [
         ("The scheduler's heartbeat", heartbeats.BEAT_S, partial(commit, beat)),
         ("Sweeping leases", _SWEEP_S, partial(commit, sweeper.requeue_lapsed)),
         ("Removing old jobs", _FORGET_S, partial(commit, sweeper.forget_the_past)),
         ("Removing old live samples", _FORGET_S, partial(commit, forget_old_samples)),
+        ("Summing up days", _SUM_UP_S, sum_up),
+        ("Removing old days", _FORGET_S, partial(commit, forget_old_days)),
         ("Removing old releases", _FORGET_S, partial(prune, sessions)),
         ("Looking for new data", _FORGET_S, partial(commit, follow_community)),
         ("Emptying SQLite's log", _EMPTY_LOG_S, partial(empty_write_ahead_log, engine)),

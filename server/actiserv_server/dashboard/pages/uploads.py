@@ -26,8 +26,8 @@ def upload_recording(form: Posted, screen: Screen) -> Response:
         screen.session,
         file.file,
         filename=file.filename,
-        wearer=wanted.wearer,
-        activity=wanted.activity,
+        wearer=wanted.wearer or "",
+        activity=wanted.activity or "",
         options=wanted.options(),
     )
     return screen.show("uploaded_file", receipt=receipt, activity=wanted.activity)
@@ -41,7 +41,7 @@ def upload_for_wearer(form: Posted, wearer: NamedWearer, screen: Screen) -> Resp
         wearer,
         file.file,
         filename=file.filename,
-        activity=wanted.activity,
+        activity=wanted.activity or "",
         options=wanted.options(),
     )
     if receipt.created:

@@ -3,11 +3,7 @@
 from fastapi import Response
 
 from actiserv import InputError
-from actiserv_server.activities.colours import colours_of
-from actiserv_server.dashboard import drawings
 from actiserv_server.dashboard.forms import Posted, guarded_router
-from actiserv_server.dashboard.pushed import pushed_day
-from actiserv_server.dashboard.rendering import svg_image
 from actiserv_server.dashboard.screen import Screen
 from actiserv_server.http.dependencies import RowId, Transaction
 from actiserv_server.http.downloads import model_file
@@ -21,13 +17,6 @@ from actiserv_server.wearers.tables import Wearer
 from actiserv_server.wearers.tokens import revoke_tokens
 
 router = guarded_router()
-
-
-@router.get("/wearers/{wearer_id}/day.svg")
-def draw_day(wearer: NamedWearer, session: Transaction) -> Response:
-    day = pushed_day(session, wearer)
-    spans, length_s = (day.spans(session, wearer), day.length_s) if day else ([], 1.0)
-    return svg_image(drawings.span_strip(spans, length_s, colours_of(session)))
 
 
 @router.get("/wearers/{wearer_id}/model")

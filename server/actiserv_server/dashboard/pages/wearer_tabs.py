@@ -10,8 +10,8 @@ from sqlalchemy.orm import Session
 from actiserv_server.dashboard import drawings, scores
 from actiserv_server.dashboard.forms import guarded_router
 from actiserv_server.dashboard.minutes import seconds_by_activity
-from actiserv_server.dashboard.pushed import pushed_day
 from actiserv_server.dashboard.screen import Screen
+from actiserv_server.days.service import days_of
 from actiserv_server.feedback.tables import Correction, Report
 from actiserv_server.recordings.tables import StoredRecording
 from actiserv_server.releases import service as releases
@@ -39,7 +39,7 @@ def show_wearer(wearer: NamedWearer, screen: Screen, tab: Tab = "days") -> Respo
 
 
 def _days(screen: Screen, wearer: Wearer) -> dict[str, Any]:
-    return {"day": pushed_day(screen.session, wearer)}
+    return {"days": days_of(screen.session, wearer)}
 
 
 def _recordings(screen: Screen, wearer: Wearer) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""Timelines summed up by local day, and every way of getting them out."""

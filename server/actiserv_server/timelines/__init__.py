@@ -1,0 +1,1 @@
+"""What each wearer did, hop by hop, whichever way it arrived."""
