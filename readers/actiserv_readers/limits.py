@@ -8,11 +8,17 @@ from contextvars import ContextVar
 from actiserv_core.errors import InputError
 
 MOST_MEMBERS = 100_000
-MOST_TABLES = 200
+MOST_PARTS = 12_000  # of one recording: a file a minute for a week
+MOST_TABLES = 200  # in a workbook or a document
+MOST_TAGS = 32  # sensors or devices that share a table
 LONGEST_LINE_BYTES = 100_000
 MOST_COLUMNS = 2_000
 MOST_JUNK_LINES = 100_000
 MOST_LABELS = 200_000
+
+# Beyond any worn sensor's range: a marker for "no value", or a damaged line.
+HARDEST_MS2 = 2_000.0
+FASTEST_RAD_S = 150.0
 
 # Text from a sensor packs about 4 to 1, and a logger asleep for days about 50 to 1.
 LARGEST_EXPANSION = 250
@@ -26,6 +32,11 @@ WORKBOOK_MEMORY_BYTES = 1 << 30
 MOST_JSON_VALUES = 5_000_000
 LARGEST_CBOR_BYTES = 8 << 20
 DEEPEST_DOCUMENT = 16
+
+# A logger's header, and one page or packet of its samples.
+LARGEST_HEADER_BYTES = 1 << 16
+# Parquet is read a row group at a time.
+LARGEST_ROW_GROUP_BYTES = 1 << 30
 
 _deadline_s: ContextVar[float | None] = ContextVar("deadline_s", default=None)
 

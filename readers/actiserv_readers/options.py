@@ -9,13 +9,13 @@ from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from actiserv_core.errors import InputError
 from actiserv_core.signal.grid import FASTEST_HZ, PROFILES, Profile
-from actiserv_readers.units import ROTATION_RAD_S, TIME_S, acceleration_ms2
+from actiserv_readers.units import ROTATION_RAD_S, TIME_S, acceleration_ms2, rotation_rad_s
 
 Sign: TypeAlias = Literal["android", "apple"]
-DateOrder: TypeAlias = Literal["dmy", "mdy"]
+DateOrder: TypeAlias = Literal["dmy", "mdy", "ymd"]
 
 CHOICES: dict[str, tuple[str, ...]] = {
-    "gyro_units": tuple(ROTATION_RAD_S),
+    "gyro_units": tuple(ROTATION_RAD_S),  # or else counts
     "time_units": tuple(TIME_S),
     "sign": get_args(Sign),
     "date_order": get_args(DateOrder),
@@ -37,15 +37,24 @@ class Options:
     timezone: str | None = None
     date_order: DateOrder | None = None
     sensors: Profile | None = None
+    zero: float | None = None
+    device: str | None = None
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
-            if (value := getattr(self, name)) not in (None, *choices):
+            if (value := getattr(self, name)) not in (None, *choices) and name != "gyro_units":
                 raise _bad(f"{value!r} is no choice for {name}; use one of {', '.join(choices)}.")
         if self.rate_hz is not None and not 1e-3 <= self.rate_hz <= FASTEST_HZ:
             raise _bad(f"A rate of {self.rate_hz} Hz is impossible; give the rows in a second.")
         if self.units is not None and math.isnan(acceleration_ms2(self.units)):
             raise _bad(f"{self.units!r} is no unit; use m/s2, g, mg or the counts in one g.")
+        if self.gyro_units is not None and math.isnan(rotation_rad_s(self.gyro_units)):
+            raise _bad(
+                f"{self.gyro_units!r} is no unit of rotation; use rad/s, deg/s, mdeg/s or counts, "
+                "such as '131 per deg/s'."
+            )
+        if self.zero is not None and not abs(self.zero) < 1e12:
+            raise _bad(f"{self.zero} is no zero; give the value that means no acceleration.")
         if self.columns is not None and len(self.columns) not in (3, 4, 6, 7):
             raise _bad("Name the columns as [time,]ax,ay,az[,gx,gy,gz], by header or number.")
         if self.timezone is not None and parse_zone(self.timezone) is None:

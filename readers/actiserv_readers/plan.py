@@ -1,29 +1,37 @@
-"""How a recording will be read, decided from the heads of its tables and told as findings."""
+"""How a recording will be read, decided step by step from samples of its tables."""
 
 from dataclasses import dataclass, replace
 from datetime import tzinfo
 
-import numpy as np
-
 from actiserv_core.errors import InputError
+from actiserv_readers import telling
+from actiserv_readers.apps import phyphox, recognise
+from actiserv_readers.apps.app import App, Clues
+from actiserv_readers.apps.metadata import Metadata, is_metadata, read_metadata
+from actiserv_readers.calibration.acceleration import Calibration
+from actiserv_readers.calibration.choice import best_way
+from actiserv_readers.calibration.rotation import find_rotation_unit
+from actiserv_readers.calibration.sign import find_sign
 from actiserv_readers.containers.files import File
-from actiserv_readers.containers.stacked import unstacked
+from actiserv_readers.containers.foreign import foreign_format
+from actiserv_readers.containers.unpack import as_text_files, may_hold_motion, several_recordings
 from actiserv_readers.findings import Findings
+from actiserv_readers.limits import FASTEST_RAD_S, HARDEST_MS2
+from actiserv_readers.loggers import open_log
 from actiserv_readers.options import Options
-from actiserv_readers.sensors.apps import PHYPHOX, SENSOR_LOGGER, App, recognise
-from actiserv_readers.sensors.calibration import Verdict, find_sign
 from actiserv_readers.sensors.channels import Channel, find_channels
-from actiserv_readers.sensors.metadata import is_metadata, read_metadata
-from actiserv_readers.sensors.rotation import find_rotation_unit
-from actiserv_readers.sensors.selection import Selection, select
-from actiserv_readers.streams import FASTEST_RAD_S, HARDEST_MS2, Feed, Stream
+from actiserv_readers.sensors.selection import Way, find_rotation, find_ways, lead_s, sound_channels
+from actiserv_readers.streams import Feed, Stream
+from actiserv_readers.tables.columnar import open_columnar
+from actiserv_readers.tables.delimited import DelimitedTable
+from actiserv_readers.tables.packets import unrolled
+from actiserv_readers.tables.subsets import one_device, split_by_sensor
 from actiserv_readers.tables.table import Table
-from actiserv_readers.units import ROTATION_RAD_S
+from actiserv_readers.timing.parts import join_parts
+from actiserv_readers.units import rotation_rad_s
 
-NO_GRAVITY = (
-    "Without gravity, postures cannot be told apart: the linear profile is used, and sitting, "
-    "standing and lying are all reported as still."
-)
+# With what wrote each, and how that is known.
+Tables = dict[Table, tuple[App, str]]
 
 
 @dataclass(frozen=True)
@@ -35,138 +43,103 @@ class Plan:
 
 
 def make_plan(name: str, files: list[File], options: Options, findings: Findings) -> Plan:
-    metadata = read_metadata(files)
-    candidates = [file for file in files if not is_metadata(file)] or files
+    """`files` are unpacked."""
+    metadata, tables = Metadata(), _find_log(name, files)
+    if not tables:
+        metadata = read_metadata(files := as_text_files(files))
+        tables = _find_tables(name, files, metadata, options)
+
+    channels = [
+        one for table, (app, _) in tables.items() for one in find_channels(table, app, options)
+    ]
+    channels = sound_channels(channels, name, options, findings)
+    way, calibration = best_way(find_ways(channels, options), name, options, findings)
+    leader = way.acceleration
+    app, reason = tables[leader.triple.table]
+    findings.conclude("format", app.title, reason)
+    telling.tell_acceleration(findings, leader, calibration)
+
+    clues = _clues(leader, calibration, channels, metadata)
+    sign = find_sign(app, clues, options, adds_gravity=bool(way.gravity))
+    findings.tell("sign", sign, "--sign")
+    feeds = _acceleration_feeds(way, calibration, -1 if sign.value == "apple" else 1)
+    if options.sensors not in ("accel", "linear") and (
+        rotation := find_rotation(leader, channels, findings)
+    ):
+        feeds += _rotation_feeds(rotation, feeds, calibration, options, findings)
+
+    telling.tell_time(findings, feeds)
+    telling.tell_files(findings, feeds, [file for file in files if not is_metadata(file)])
+    has_pauses = app is phyphox.APP and leader.timebase.clock.base == "elapsed"
+    return Plan(feeds, calibration.has_gravity, metadata.zone, metadata.starts_s * has_pauses)
+
+
+def _find_log(name: str, files: list[File]) -> Tables:
+    logs = [log for file in filter(may_hold_motion, files) if (log := open_log(file, files))]
+    if len(logs) > 1:
+        raise several_recordings(name)
+    return {log: (log.app, "it is the logger's own file") for log in logs}
+
+
+def _find_tables(name: str, files: list[File], metadata: Metadata, options: Options) -> Tables:
+    filled = list(filter(may_hold_motion, files))
+    candidates = [file for file in filled if not is_metadata(file)] or filled
+    opened = (
+        open_columnar(file) or DelimitedTable.open(file)
+        for file in candidates
+        if not foreign_format(file)
+    )
     tables = [
-        part for table in filter(None, map(Table.open, candidates)) for part in unstacked(table)
+        unrolled(one_device(sensor, options.device))
+        for table in join_parts(list(filter(None, opened)), options)
+        for sensor in split_by_sensor(table)
     ]
     if not tables:
         raise _no_table(name, candidates)
-    apps = {table: recognise(table, phyphox_metadata=metadata.phyphox) for table in tables}
-    channels = [
-        found for table in tables for found in find_channels(table, apps[table][0], options)
-    ]
-    selection = select(channels, name, options, findings)
-
-    leader, calibration = selection.acceleration, selection.calibration
-    app, reason = apps[leader.triple.table]
-    findings.conclude("format", app.title, reason)
-    _tell_columns(findings, "acceleration", leader)
-    _tell(findings, "gravity", calibration.gravity, "--gravity")
-    _tell(findings, "acceleration unit", _spelled(calibration.unit), "--units")
-    sign = find_sign(leader, _least_unit(selection, channels), metadata, options)
-    _tell(findings, "sign", sign, "--sign")
-    if not selection.has_gravity:
-        findings.warn(NO_GRAVITY + _hint(app))
-
-    scale = calibration.unit_ms2 * (-1 if sign.value == "apple" else 1)
-    zeros_are_missing = selection.has_gravity and not selection.gravity
-    feeds = [Feed(leader, "acceleration", scale, HARDEST_MS2, zeros_are_missing)]
-    if selection.gravity:
-        feeds.append(Feed(selection.gravity, "gravity", scale, HARDEST_MS2, True))
-    if selection.rotation and _is_in_counts(selection, options):
-        findings.warn(
-            f"{selection.rotation.triple} are left out: like the acceleration, they seem to be "
-            "raw counts, whose size nothing tells. If not, use --gyro-units."
-        )
-    elif selection.rotation:
-        feeds.append(
-            _rotation_feed(selection.rotation, feeds, selection.has_gravity, options, findings)
-        )
-    _tell_time(findings, feeds)
-    runs = metadata.starts_s if app is PHYPHOX and leader.timebase.clock.base == "elapsed" else []
-    return Plan(feeds, selection.has_gravity, metadata.zone, runs)
+    return {table: recognise(table, metadata) for table in tables}
 
 
-def _is_in_counts(selection: Selection, options: Options) -> bool:
-    rotation = selection.rotation
-    return (
-        rotation is not None
-        and selection.calibration.unit.value[0].isdigit()
-        and not (options.gyro_units or rotation.triple.unit)
-        and not np.any(np.nan_to_num(rotation.triple.head) % 1)
-    )
-
-
-def _rotation_feed(
-    channel: Channel, feeds: list[Feed], gravity: bool, options: Options, findings: Findings
-) -> Feed:
-    raw = Feed(channel, "rotation", 1.0, 1e9)
-    rows = Stream([*feeds, raw], options.zone, Findings())
-    unit = find_rotation_unit(channel, rows, gravity=gravity, options=options)
-    _tell_columns(findings, "rotation", channel)
-    _tell(findings, "rotation unit", unit, "--gyro-units")
-    return replace(raw, scale=ROTATION_RAD_S[unit.value], largest=FASTEST_RAD_S)
-
-
-def _least_unit(selection: Selection, channels: list[Channel]) -> str:
+def _clues(
+    leader: Channel, calibration: Calibration, channels: list[Channel], metadata: Metadata
+) -> Clues:
     """Without metadata, an uncalibrated file in g still gives an iPhone away."""
-    device = selection.acceleration.device
-    in_g = selection.acceleration.app is SENSOR_LOGGER and any(
-        channel.kind == "total"
-        and channel.device == device
-        and not channel.triple.missing
-        and channel.pull.unit() == "g"
+    in_g = calibration.unit.value == "g" or any(
+        channel.kind == "total" and channel.app.other_units and channel.pull.unit() == "g"
         for channel in channels
     )
-    return "g" if in_g else selection.calibration.unit.value
+    has_dates = leader.timebase.clock.base == "local"
+    return Clues(leader.triple.table, leader.triple.head, in_g, has_dates, metadata)
 
 
-def _tell(findings: Findings, topic: str, verdict: Verdict, option: str) -> None:
-    findings.conclude(
-        topic, verdict.value, verdict.reason, doubt=option if verdict.inferred else ""
-    )
+def _acceleration_feeds(way: Way, calibration: Calibration, sign: int) -> list[Feed]:
+    scale, leader = sign * calibration.unit_ms2, way.acceleration
+    if not way.gravity:
+        has_gravity = calibration.has_gravity
+        return [Feed(leader, "acceleration", scale, HARDEST_MS2, has_gravity, calibration.zero)]
+    ahead_s = lead_s(way.gravity, leader)
+    return [
+        Feed(leader, "acceleration", scale, HARDEST_MS2),
+        Feed(way.gravity, "gravity", scale, HARDEST_MS2, zeros_are_missing=True, lead_s=ahead_s),
+    ]
 
 
-def _spelled(unit: Verdict) -> Verdict:
-    return unit._replace(value=f"{unit.value} counts in a g") if unit.value[0].isdigit() else unit
-
-
-def _tell_columns(findings: Findings, topic: str, channel: Channel) -> None:
-    guessed = channel.kind == "unknown"
-    reason = "no name says which sensor it is, but the values fit" if guessed else "by name"
-    is_habit = (
-        not channel.triple.table.layout.has_header and channel.app.units and topic == "acceleration"
-    )
-    findings.conclude(
-        topic,
-        str(channel.triple),
-        "by position" if is_habit else reason,
-        doubt="--columns" if guessed and not is_habit else "",
-    )
-
-
-def _tell_time(findings: Findings, feeds: list[Feed]) -> None:
-    timebase, cadence = feeds[0].channel.timebase, feeds[0].cadence
-    findings.conclude("time", timebase.title, timebase.reason, doubt=timebase.doubt)
-    if cadence.repeats:
-        findings.warn(
-            f"About {timebase.rate_hz:.0f} rows a second hold only {1 / (cadence.step_s or 1):.0f} "
-            "new readings, so repeated values are left out. To keep every row, use --rate."
-        )
-    if cadence.bunch_s:
-        findings.warn(
-            "Times are rounded or come in bursts, so rows are spread evenly between them. To set "
-            "a fixed rate, use --rate."
-        )
-    for feed in feeds[1:]:
-        if (
-            own := feed.channel.timebase
-        ).clock is not timebase.clock and own.clock.numbers + own.clock.texts:
-            findings.conclude(
-                f"{feed.quantity} time",
-                f"aligned from {own.rate_hz:.3g} Hz",
-                "it has its own clock",
-            )
-
-
-def _hint(app: App) -> str:
-    if app is SENSOR_LOGGER:
-        return " Switch on Gravity in the app, and name the whole export rather than one file."
-    return " Record 'Acceleration with g' instead." if app is PHYPHOX else ""
+def _rotation_feeds(
+    channel: Channel,
+    feeds: list[Feed],
+    calibration: Calibration,
+    options: Options,
+    findings: Findings,
+) -> list[Feed]:
+    raw = Feed(channel, "rotation", 1.0, 1e9, lead_s=lead_s(channel, feeds[0].channel))
+    rows = Stream([*feeds, raw], options.zone, Findings(), glance=True)
+    unit = find_rotation_unit(channel, rows, calibration, options)
+    telling.tell_rotation(findings, channel, unit)
+    return [replace(raw, scale=rotation_rad_s(unit.value), largest=FASTEST_RAD_S)] if unit else []
 
 
 def _no_table(name: str, files: list[File]) -> InputError:
+    if refusal := next(filter(None, map(foreign_format, files)), None):
+        return refusal
     if not any(file.signature.strip() for file in files):
         return InputError(
             f"{name} is empty, or has no motion sensor in it. Export the recording again.",

@@ -28,14 +28,14 @@ _MOST_ROWS_RESERVED = 10_000_000
 
 
 class Source:
-    """Opening reads only the first megabyte of each table. `chunks` reads the rest, once."""
+    """Opening looks at samples of each table. `chunks` reads all of it, once."""
 
     def __init__(self, name: str, files: list[File], options: Options) -> None:
         self.name = name
         self.findings = Findings()
         with naming(name):
             self._plan: Plan = make_plan(name, files, options, self.findings)
-        self._zone = options.zone
+        self._options = options
         self._stream = Stream(self._plan.feeds, options.zone, self.findings)
         self._first_s = 0.0
 
@@ -57,7 +57,7 @@ class Source:
 
     @property
     def share_read(self) -> float:
-        return self._plan.feeds[0].channel.triple.table.file.share_read
+        return self._plan.feeds[0].channel.triple.table.share_read
 
     def chunks(self) -> Iterator[Recording]:
         """Times count from the first sample, to the microsecond."""
@@ -95,17 +95,19 @@ class Source:
     def wall_clock(self) -> WallClock:
         """Complete once the chunks have been read, since summer time may end in the last."""
         channel = self._plan.feeds[0].channel
-        anchor = find_anchor(channel.triple.table, channel.timebase, channel.clocks.candidates)
+        anchor = find_anchor(
+            channel.triple.table, channel.timebase, channel.clocks.candidates, self._options
+        )
         start_s, base = anchor.zero_s + self._first_s, anchor.base
         if self._plan.starts_s:
             experiment_s, system_s = self._plan.starts_s[0]
             start_s, base = self._first_s + system_s - experiment_s, "utc"
         own_zone = anchor.zone or self._plan.zone
-        zone = self._zone or own_zone
+        zone = self._options.zone or own_zone
         if base == "elapsed":
             return WallClock()
         if base == "utc":
-            written = {} if self._zone else channel.timebase.clock.offsets_s
+            written = {} if self._options.zone else channel.timebase.clock.offsets_s
             return WallClock(
                 start_s,
                 None if written else zone,
@@ -114,7 +116,7 @@ class Source:
                 has_time=True,
                 has_offset=True,
             )
-        changes_s = self._stream.jumps.changes_s
+        changes_s = self._stream.calendar.changes_s
         if base == "time_of_day" or not zone or changes_s:
             return WallClock(start_s, None, changes_s, has_date=base == "local", has_time=True)
         start_s -= offsets_at_local_s(start_s, own_zone or zone)[0]
@@ -162,6 +164,6 @@ def open_path(
             return Source(name, unpack_members(list_folder(path), name), options or Options())
     file = File.on_disk(path, name or path.name)
     with naming(file.name):
-        files = unpack(file, location=path)
+        files = unpack(file)
     beside = companions(path) if files == [file] and not name else []
     return Source(file.name, files + beside, options or Options())

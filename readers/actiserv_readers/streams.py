@@ -1,23 +1,31 @@
-"""The chosen channels as one stream of rows: parsed, mended, aligned and scaled."""
+"""A plan carried out: the chosen channels as one stream of rows, mended, scaled and aligned."""
 
+import math
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import tzinfo
+from functools import cached_property, partial
 
 import numpy as np
 
-from actiserv_core.arrays import Floats
 from actiserv_core.errors import InputError
 from actiserv_readers.findings import Findings
 from actiserv_readers.sensors.channels import Channel
+from actiserv_readers.tables.table import Table
 from actiserv_readers.timing.align import Follower
+from actiserv_readers.timing.batches import sort_batches
 from actiserv_readers.timing.blocks import Block, share
 from actiserv_readers.timing.cadence import Cadence, drop_repeats, measure_cadence, spread_bunches
-from actiserv_readers.timing.continuity import Jumps, drop_strays, put_in_order
+from actiserv_readers.timing.continuity import (
+    DISORDER_S,
+    Calendar,
+    drop_strays,
+    put_in_order,
+    undo_restarts,
+)
+from actiserv_readers.timing.stretches import drop_idle, drop_slow
 
-# Beyond any worn sensor's range: a marker for "no value", or a damaged line.
-HARDEST_MS2 = 2_000.0
-FASTEST_RAD_S = 150.0
 _MOST_ROWS_REVERSED = 5_000_000
 
 
@@ -28,22 +36,46 @@ class Feed:
     scale: float
     largest: float  # after scaling
     zeros_are_missing: bool = False
+    zero: float = 0.0  # before scaling
+    lead_s: float = 0.0  # of its clock, over the acceleration's
 
     @property
+    def pass_key(self) -> tuple[object, ...]:
+        """Feeds on one clock of one table share a single pass over it."""
+        clock = self.channel.timebase.clock
+        return self.channel.triple.table, clock.numbers, clock.texts
+
+    @property
+    def is_even(self) -> bool:
+        """Whether its times are counted from a rate, and so say nothing of how rows arrived."""
+        return self.channel.triple.table.is_log or not self.channel.timebase.clock.is_stamped
+
+    @cached_property
     def cadence(self) -> Cadence:
-        timebase = self.channel.timebase
-        stamped = bool(timebase.clock.numbers or timebase.clock.texts)
-        return measure_cadence(Block(timebase.head_s, self.channel.triple.head), stamped=stamped)
+        head = Block(self.channel.timebase.head_s, self.channel.triple.head)
+        return measure_cadence(head, stamped=not self.is_even)
 
 
 class Stream:
     """Rows of acceleration, then rotation if there is any, on the acceleration's clock."""
 
-    def __init__(self, feeds: list[Feed], zone: tzinfo | None, findings: Findings) -> None:
-        self.feeds, self._zone, self._findings = feeds, zone, findings
-        self.jumps = self._jumps(feeds[0].channel)
+    def __init__(
+        self, feeds: list[Feed], zone: tzinfo | None, findings: Findings, *, glance: bool = False
+    ) -> None:
+        """A `glance` gives its first rows at once, and does not wait for late batches."""
+        self.feeds, self._zone, self._findings, self._glance = feeds, zone, findings, glance
+        self.calendar = self._calendar(feeds[0].channel)
 
     def __iter__(self) -> Iterator[Block]:
+        idle_s = self.feeds[0].channel.app.idle_s
+        yield from drop_idle(drop_slow(self._aligned(), self._findings), idle_s, self._findings)
+        left_out = Counter[str]()
+        for feed in self.feeds:  # Sensors that share a table have each counted the same rows.
+            left_out |= feed.channel.triple.table.left_out
+        for cause, count in left_out.items():
+            self._findings.count(cause, count)
+
+    def _aligned(self) -> Iterator[Block]:
         leader, *others = self._readings()
         followers = [Follower(blocks) for blocks in others]
         for block in leader:
@@ -51,93 +83,111 @@ class Stream:
                 for follower in followers:
                     follower.skip_to(block.silent_until_s)
                 continue
-            parts = [block.values]
+            parts, lacking = [block.values], np.zeros(len(block), bool)
             for feed, follower in zip(self.feeds[1:], followers, strict=True):
                 values = follower.at(block.time_s)
-                lacking = np.count_nonzero(np.isnan(values[0]))
+                lacking |= (missing := np.isnan(values[0]))
                 self._findings.count(
-                    f"Rows left out for want of {feed.quantity} near their time", lacking
+                    f"Rows left out for want of {feed.quantity} near their time",
+                    np.count_nonzero(missing),
                 )
                 if feed.quantity == "gravity":
                     parts[0] = parts[0] + values
                 else:
                     parts.append(values)
-            joined = Block(block.time_s, np.concatenate(parts) if others else parts[0])
-            if joined := joined.where(~np.isnan(joined.values[0] + joined.values[-1])):
+            joined = block.with_values(np.concatenate(parts) if len(parts) > 1 else parts[0])
+            if joined := joined.where(~lacking):
                 yield joined
 
     def _readings(self) -> list[Iterator[Block]]:
-        """Feeds on one clock of one table share a single pass over it."""
-        groups: dict[tuple[object, ...], list[Feed]] = {}
+        groups: dict[tuple[object, ...], list[Feed]] = defaultdict(list)
         for feed in self.feeds:
-            clock = feed.channel.timebase.clock
-            groups.setdefault((feed.channel.triple.table, clock.numbers, clock.texts), []).append(
-                feed
-            )
+            groups[feed.pass_key].append(feed)
         readings = {}
         for group in groups.values():
-            jumps = self.jumps if self.feeds[0] in group else self._jumps(group[0].channel)
-            rows = put_in_order(
-                jumps.mend(drop_strays(_rows(group), self._findings)), self._findings
-            )
-            for place, (feed, copy) in enumerate(zip(group, share(rows, len(group)), strict=True)):
+            copies = share(self._in_order(group), len(group))
+            for place, (feed, copy) in enumerate(zip(group, copies, strict=True)):
                 blocks = self._scaled(copy, feed, slice(3 * place, 3 * place + 3))
-                cadence = feed.cadence
-                readings[feed] = spread_bunches(
-                    drop_repeats(blocks, cadence, self._findings), cadence
-                )
+                blocks = drop_repeats(blocks, feed.cadence, self._findings)
+                readings[feed] = spread_bunches(blocks, feed.cadence)
         return [readings[feed] for feed in self.feeds]
 
-    def _jumps(self, channel: Channel) -> Jumps:
+    def _in_order(self, group: list[Feed]) -> Iterator[Block]:
+        channel, findings = group[0].channel, self._findings
+        calendar = self.calendar if self.feeds[0] in group else self._calendar(channel)
+        blocks = calendar.mend(drop_strays(_oldest_first(group, findings), findings))
+        if group[0].is_even or self._glance:
+            return put_in_order(undo_restarts(blocks, findings, DISORDER_S), findings)
+        dated = channel.timebase.clock.base != "elapsed" or channel.triple.table.is_joined
+        on_clash = partial(_refuse_if_joined, channel.triple.table)
+        return undo_restarts(
+            sort_batches(blocks, findings, dated=dated, on_clash=on_clash), findings, 0
+        )
+
+    def _calendar(self, channel: Channel) -> Calendar:
         clock = channel.timebase.clock
         is_local = clock.base in ("local", "time_of_day") and channel.app.follows_summer_time
-        zone = self._zone if is_local and clock.base == "local" else None
-        return Jumps(self._findings, clock.period_s, is_local, zone)
+        zone = (clock.zone or self._zone) if is_local and clock.base == "local" else None
+        return Calendar(self._findings, clock.period_s, is_local, zone)
 
     def _scaled(self, blocks: Iterator[Block], feed: Feed, axes: slice) -> Iterator[Block]:
+        largest = feed.largest / abs(feed.scale) + abs(feed.zero)
         for block in blocks:
-            values = block.values[axes]
-            largest = feed.largest / abs(feed.scale)
-            sound = np.all((values <= largest) & (values >= -largest), axis=0)
-            if feed.zeros_are_missing:
-                sound &= (values != 0).any(axis=0)
-            kept = Block(block.time_s, values).where(sound)
+            kept = block.with_values(values := block.values[axes])
+            if not -largest <= values.min() <= values.max() <= largest:
+                kept = kept.where(np.all((values <= largest) & (values >= -largest), axis=0))
+            if feed.zeros_are_missing and (zeros := kept.values[0] == 0).any():
+                kept = kept.where(~(zeros & (kept.values[1] == 0) & (kept.values[2] == 0)))
             self._findings.count(
                 f"Rows whose {feed.quantity} is missing or impossible, and left out",
                 len(block) - len(kept),
             )
             if not kept:
                 yield Block.empty(3, silent_until_s=block.time_s[-1])
-            else:
-                yield kept if feed.scale == 1 else Block(kept.time_s, kept.values * feed.scale)
+                continue
+            if feed.zero:
+                kept = kept.with_values(kept.values - feed.zero)
+            yield kept if feed.scale == 1 else kept.with_values(kept.values * feed.scale)
 
 
-def _rows(feeds: list[Feed]) -> Iterator[Block]:
-    timebase = feeds[0].channel.timebase
-    blocks = _rows_as_written(feeds)
-    steps_s = np.diff(timebase.head_s)
+def _refuse_if_joined(table: Table) -> None:
+    if table.is_joined:
+        raise InputError(
+            f"{table.name} and the files beside it have different readings at the same times, so "
+            "they are several recordings. Name one of them.",
+            code="several_recordings",
+        )
+
+
+def _oldest_first(feeds: list[Feed], findings: Findings) -> Iterator[Block]:
+    blocks = _rows_as_written(feeds, findings)
+    steps_s = np.diff(feeds[0].channel.timebase.head_s)
     if (steps_s < 0).sum() <= 10 * (steps_s > 0).sum():
         return blocks
     held: list[Block] = []
-    for block in blocks:  # The newest row comes first.
+    for block in blocks:
         held.append(block[::-1])
         if sum(map(len, held)) > _MOST_ROWS_REVERSED:
-            name = feeds[0].channel.triple.table.file.name
+            name = feeds[0].channel.triple.table.name
             raise InputError(f"{name} runs backwards in time. Sort it by time.", code="bad_time")
     return reversed(held)
 
 
-def _rows_as_written(feeds: list[Feed]) -> Iterator[Block]:
+def _rows_as_written(feeds: list[Feed], findings: Findings) -> Iterator[Block]:
     table, clock = feeds[0].channel.triple.table, feeds[0].channel.timebase.clock
     axes = [column for feed in feeds for column in feed.channel.triple.columns]
-    rows = 0
+    rows, last_s = 0, math.nan
     for columns in table.blocks([*axes, *clock.numbers], clock.texts):
-        values: Floats = np.stack([columns[column] for column in axes])
-        block = Block(clock.seconds(columns, rows), values)
-        if (timeless := np.isnan(block.time_s)).any():
-            block = block.where(~(timeless & np.isnan(values).all(axis=0)))
-        elif not (clock.numbers or clock.texts):  # An empty row is no sample, and takes no time.
-            filled = ~np.all(np.isnan(values), axis=0)
-            block = Block(block.time_s[: filled.sum()], block.where(filled).values)
-        rows += len(block)
-        yield block
+        time_s = clock.seconds(columns, rows, last_s)
+        block = Block(time_s, np.stack([columns[column] for column in axes]))
+        if not clock.is_stamped:  # An empty row is no sample, and takes no time.
+            filled = ~np.all(np.isnan(block.values), axis=0)
+            block = Block(time_s[: filled.sum()], block.where(filled).values)
+        elif block and not block.steps_within(-math.inf, math.inf):
+            block = block.where(~(np.isnan(time_s) & np.isnan(block.values).all(axis=0)))
+        findings.count("Lines with no sample, passed over", len(time_s) - len(block))
+        if block:
+            rows += len(block)
+            known_s = block.time_s[-1:] if block.time_s[-1] < math.inf else block.time_s
+            last_s = next(iter(known_s[np.isfinite(known_s)][-1:]), last_s)
+            yield Block(block.time_s - feeds[0].lead_s, block.values) if feeds[0].lead_s else block

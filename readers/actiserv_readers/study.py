@@ -79,11 +79,7 @@ def _catalogue(path: Path, name: str | None) -> Catalogue:
     if not is_zip(archive := File.on_disk(location, name or location.name)):
         raise _no_study(archive.name)
     inner = path.relative_to(location).as_posix()
-    files = [
-        file
-        for file in list_zip(archive, location=location)
-        if inner == "." or f"/{inner}/" in f"/{file.path}"
-    ]
+    files = [file for file in list_zip(archive) if inner == "." or f"/{inner}/" in f"/{file.path}"]
     return Catalogue(archive.path.stem, files)
 
 

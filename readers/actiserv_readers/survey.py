@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from actiserv_core.arrays import Floats
+from actiserv_core.arrays import Floats, lengths
 from actiserv_core.errors import InputError
 from actiserv_core.signal.grid import FASTEST_HZ, GRAVITY_MS2, LONGEST_GAP_S, RATE_HZ, WINDOW_S
 from actiserv_core.signal.recording import Recording, require_usable_rate
-from actiserv_readers.sensors.evidence import lengths
+from actiserv_readers.findings import Findings
 
 _BINS_PER_MS2 = 200
 _BINS = 100 * _BINS_PER_MS2
@@ -19,7 +19,9 @@ _ROWS_TO_JUDGE_RATE = 100_000
 
 
 class Survey:
-    def __init__(self) -> None:
+    def __init__(self, findings: Findings | None = None) -> None:
+        """With the reader's `findings`, a refusal also says what was left out."""
+        self._findings = findings or Findings()
         self.samples = 0
         self.end_s = 0.0
         self.gap_count = 0
@@ -78,13 +80,14 @@ class Survey:
             if self.samples > 1:
                 require_usable_rate(self.rate_hz, name=name)
         except InputError as error:
-            return error
+            return self._findings.explained(error)
         if self._longest_stretch_s < WINDOW_S - 1 / RATE_HZ - 5e-7:
-            return InputError(
+            short = InputError(
                 f"{name} is too short: it has {self._longest_stretch_s:.2f} s without a gap, and "
                 f"one window needs {WINDOW_S} s. Record for longer.",
                 code="too_short",
             )
+            return self._findings.explained(short)
         return None
 
     def warnings(self) -> list[str]:

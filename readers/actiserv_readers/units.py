@@ -1,8 +1,9 @@
-"""Units, their sizes, and the ways that headers spell them."""
+"""Units, their sizes, and the ways that headers spell them and the axes."""
 
 import math
 import re
 import unicodedata
+from collections.abc import Iterable
 
 from actiserv_core.signal.grid import GRAVITY_MS2
 
@@ -35,6 +36,16 @@ def squash(text: str) -> str:
     return re.sub(r"[\W_]+", "", plain)
 
 
+def names_axes(texts: Iterable[str]) -> bool:
+    """Whether three of them differ only in x, y and z."""
+    names = {text.lower() for text in texts if len(text) < 60}
+    return any(
+        {name[: axis.start()] + other + name[axis.end() :] for other in "yz"} <= names
+        for name in names
+        for axis in re.finditer("x", name)
+    )
+
+
 def unit_named(text: str) -> str | None:
     """A key of the tables above, "other" for a unit of something else, or None."""
     for spelling in (text.strip(" ()[]").lower(), squash(text)):
@@ -53,11 +64,19 @@ def split_unit(header: str) -> tuple[str, str | None]:
 
 
 def acceleration_ms2(unit: str) -> float:
-    """The size of a named unit, or of one count where `unit` is the counts in a g. Else NaN."""
-    if (named := unit_named(unit)) in ACCELERATION_MS2:
-        return ACCELERATION_MS2[named]
-    try:
-        counts = float(unit)
-    except ValueError:
+    """The size of `mg`, or of one count of `256` (in a g) or of `256 per m/s2`. Else NaN."""
+    return _size(unit, ACCELERATION_MS2, "g")
+
+
+def rotation_rad_s(unit: str) -> float:
+    """The size of `deg/s`, or of one count of `1024` (in a rad/s) or of `131 per deg/s`."""
+    return _size(unit, ROTATION_RAD_S, "rad/s")
+
+
+def _size(unit: str, sizes: dict[str, float], usual: str) -> float:
+    if (named := unit_named(unit)) in sizes:
+        return sizes[named]
+    match = re.fullmatch(r"\s*(\d+\.?\d*(?:e\d+)?|\.\d+)\s*(?:(?:per|/)(.+))?", unit, re.I)
+    if not match or not 1e-3 <= float(match[1]) <= 1e9:
         return math.nan
-    return GRAVITY_MS2 / counts if 1e-3 <= counts <= 1e9 else math.nan
+    return sizes.get(unit_named(match[2] or usual) or "", math.nan) / float(match[1])

@@ -1,6 +1,6 @@
 """One generated walk, written as each app and logger would write it."""
 
-from rig.exports import loggers, phones, sensor_logger, tables  # noqa: F401
+from rig.exports import binary, loggers, phones, sensor_logger, tables  # noqa: F401
 from rig.exports.sensor_logger import push_messages
 from rig.exports.writing import RATE_HZ, SECRETS, START, WRITERS, table, walk, zipped
 

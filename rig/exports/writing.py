@@ -26,6 +26,7 @@ class Writer:
     format: str
     sensors: str
     start: str | None  # as much of the first sample's time as the file tells
+    error_ms2: float  # from rounding
 
     def write(self, folder, samples):
         """The path to give to the reader: the first file, or the folder that it is in."""
@@ -48,9 +49,9 @@ LOCAL, ZONED, UTC = (
 )
 
 
-def writes(format, sensors="accel+gyro", start=None):
+def writes(format, sensors="accel+gyro", start=None, error_ms2=0.005):
     def register(files):
-        WRITERS[files.__name__] = Writer(files, format, sensors, start)
+        WRITERS[files.__name__] = Writer(files, format, sensors, start, error_ms2)
         return files
 
     return register

@@ -6,7 +6,7 @@ import shlex
 
 import numpy as np
 
-from actiserv_readers.sensors import apps
+from actiserv_readers import apps
 from actiserv_readers.study import read_study
 from rig.commands import command
 from rig.exports import WRITERS, walk, zipped
@@ -63,6 +63,6 @@ def test_the_examples_of_formats_run(tmp_path, monkeypatch):
 def test_formats_lists_every_format_and_code():
     folder = ROOT / "readers/actiserv_readers"
     source = "".join(path.read_text(encoding="utf-8") for path in folder.rglob("*.py"))
-    formats = {app.format for app in (*apps._APPS, apps.AXIVITY, apps.TABLE)}
+    formats = {app.format for app in (*apps.APPS, apps.plain.TABLE)}
     named = set(re.findall(r"`(\w+)`", page("formats.md")))
     assert {*formats, *re.findall(r'code="(\w+)"', source)} - named == set()

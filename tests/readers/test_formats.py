@@ -16,7 +16,7 @@ def test_a_format_gives_back_its_samples_times_and_start(name, tmp_path):
     assert (source.format, source.sensors) == (writer.format, writer.sensors)
     np.testing.assert_allclose(recording.time_s, np.arange(len(walk())) / RATE_HZ, atol=1e-4)
     expected = writer.expected(walk())[:, : 6 if writer.sensors == "accel+gyro" else 3]
-    np.testing.assert_allclose(recording.samples, expected, atol=0.005)
+    np.testing.assert_allclose(recording.samples, expected, atol=writer.error_ms2)
     assert source.wall_clock().text(0) == writer.start
 
 

@@ -62,7 +62,10 @@ EXCESSES = {
     "zip in a zip": (lambda: zipped({"a.zip": zipped({"a.csv": SOUND})}), "several_recordings"),
     "bzip2": (in_bzip2, "unsupported_format"),
     "members": (lambda: many_members(7 * limits.MOST_MEMBERS), "too_large"),
-    "tables": (lambda: zipped({f"{n}.csv": "1" for n in range(201)}), "several_recordings"),
+    "tables": (
+        lambda: zipped({f"{n}.csv": "1" for n in range(limits.MOST_PARTS + 1)}),
+        "several_recordings",
+    ),
     "first line": (lambda: b"1," * 5_000_000, "line_too_long"),
     "later line": (lambda: SOUND + "1" * (limits.LONGEST_LINE_BYTES + 1) + "\n", "line_too_long"),
     "columns": (lambda: ("1," * limits.MOST_COLUMNS + "1\n") * 3, "not_motion"),

@@ -21,6 +21,7 @@ SENSORS = {"acceleration": range(3), "rotation": range(3, 6), "both": range(6)}
 @pytest.fixture(autouse=True)
 def small_blocks(monkeypatch):
     monkeypatch.setattr("actiserv_readers.containers.files._BLOCK_BYTES", 100_000)
+    monkeypatch.setattr("actiserv_readers.timing.batches._ROWS_BEHIND", 5_000)
 
 
 def with_a_silence(path, axes, silent_rows):

@@ -12,9 +12,10 @@ from actiserv_readers.findings import Findings
 from actiserv_readers.study import read_study
 from actiserv_readers.survey import Survey
 from actiserv_readers.timing.align import Follower
+from actiserv_readers.timing.batches import sort_batches
 from actiserv_readers.timing.blocks import Block
 from actiserv_readers.timing.cadence import Cadence, drop_repeats, spread_bunches
-from actiserv_readers.timing.continuity import Jumps, drop_strays, put_in_order
+from actiserv_readers.timing.continuity import drop_strays, undo_restarts
 from actiserv_readers.timing.dates import parse_column
 from rig.exports import WRITERS, table, walk
 from rig.exports.writing import G
@@ -124,7 +125,8 @@ def test_mending_does_not_depend_on_where_blocks_end(seed, cuts, repeats, bunche
 
     def mended(blocks):
         findings = Findings()
-        ordered = put_in_order(Jumps(findings).mend(drop_strays(blocks, findings)), findings)
+        ordered = sort_batches(drop_strays(blocks, findings), findings, dated=False, on_clash=int)
+        ordered = undo_restarts(ordered, findings, 0)
         blocks = spread_bunches(drop_repeats(ordered, cadence, findings), cadence)
         return np.concatenate([np.r_[[block.time_s], block.values] for block in blocks], axis=1)
 

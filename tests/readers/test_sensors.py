@@ -117,7 +117,7 @@ _COUNTS = np.random.default_rng(0).integers(0, 3000, (400, 3))
 _SECONDS = [f"2026-03-17 09:{row // 60:02}:{row % 60:02}:000" for row in range(400)]
 REFUSED = {
     "empty": ("", "no_samples"),
-    "header only": ("time_s,ax,ay,az\n", "not_motion"),
+    "header only": ("time_s,ax,ay,az\n", "no_samples"),
     "prose": ("Dear diary,\nI walked 3 km, in 40 min.\n", "not_motion"),
     "picture": (b"\x89PNG\r\n\x1a\n" + np.random.default_rng(0).bytes(5000), "not_motion"),
     "other json": ('{"name": "actiserv", "version": 1}', "not_motion"),

@@ -13,6 +13,11 @@ from actiserv_readers.options import CHOICES, Options
 from actiserv_readers.source import Source
 
 
+class _ChoiceOrCounts(click.Choice[str]):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> str:
+        return str(value) if str(value)[:1].isdigit() else super().convert(value, param, ctx)
+
+
 def _choice(name: str) -> click.Choice[str]:
     return click.Choice(CHOICES[name], case_sensitive=False)
 
@@ -20,7 +25,12 @@ def _choice(name: str) -> click.Choice[str]:
 _OPTIONS: dict[str, dict[str, Any]] = {
     "--rate": {"type": float, "metavar": "HZ", "help": "Rows in a second, in place of any times."},
     "--units": {"metavar": "UNIT", "help": "Of acceleration: m/s2, g, mg, or the counts in a g."},
-    "--gyro-units": {"type": _choice("gyro_units"), "help": "Of rotation."},
+    "--zero": {"type": float, "metavar": "COUNT", "help": "The count for no acceleration."},
+    "--gyro-units": {
+        "type": _ChoiceOrCounts(CHOICES["gyro_units"], case_sensitive=False),
+        "metavar": "UNIT",
+        "help": "Of rotation: rad/s, deg/s, mdeg/s, the counts in a rad/s, or '131 per deg/s'.",
+    },
     "--time-units": {"type": _choice("time_units"), "help": "Of a time column of numbers."},
     "--columns": {
         "metavar": "LIST",
@@ -33,6 +43,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     },
     "--timezone": {"metavar": "ZONE", "help": "The wearer's, such as Europe/Berlin or +02:00."},
     "--date-order": {"type": _choice("date_order"), "help": "How to read a date like 01/02/2026."},
+    "--device": {"metavar": "ID", "help": "Of several in the file: its id, or its number from 1."},
     "--sensors": {
         "type": _choice("sensors"),
         "help": "Read for this profile, if the file has more.",
@@ -47,7 +58,8 @@ def reading_options(command: Callable[..., None]) -> Callable[..., None]:
 
     @wraps(command)
     def with_options(*, rate: float | None, columns: str | None, **given: Any) -> None:
-        plain = {name: given.pop(name) for name in (*CHOICES, "units", "gravity", "timezone")}
+        names = Options.__dataclass_fields__.keys() - {"rate_hz", "columns"}
+        plain = {name: given.pop(name) for name in names}
         listed = None if columns is None else tuple(columns.split(","))
         command(options=Options(rate_hz=rate, columns=listed, **plain), **given)
 

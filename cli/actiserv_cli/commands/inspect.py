@@ -21,10 +21,13 @@ from actiserv_readers.survey import Survey
 def command(file: Path, as_json: bool, options: Options) -> None:
     """Say how FILE is read, and why.
 
-    FILE is an export of a sensor app or a logger: a table, zip, folder, workbook, JSON or CBOR.
+    FILE is an export of a sensor app or a logger: a table, zip, folder or workbook, JSON,
+    Parquet, NumPy, or a .cwa, .bin or .gt3x file.
+
     The options override what the reader concludes, here and in `actiserv classify`.
     """
-    source, survey = open_path(file, options), Survey()
+    source = open_path(file, options)
+    survey = Survey(source.findings)
     for chunk in chunks_with_progress(source, "Reading"):
         survey.add(chunk)
     warnings = source.findings.warnings + survey.warnings()

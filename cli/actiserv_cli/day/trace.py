@@ -5,8 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from actiserv import Recording
-from actiserv_core.arrays import Floats
-from actiserv_readers.sensors.evidence import lengths
+from actiserv_core.arrays import Floats, lengths
 
 _MOST_BINS = 100_000
 

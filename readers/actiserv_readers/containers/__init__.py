@@ -1,1 +1,1 @@
-"""Folders, archives, workbooks and documents, opened into files of delimited text."""
+"""Step 1, unpack: folders, archives, workbooks and documents, opened into plain files."""

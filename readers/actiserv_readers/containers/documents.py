@@ -13,6 +13,8 @@ from typing import Any
 
 from actiserv_core.errors import InputError
 from actiserv_readers.containers.files import File, Scratch, damaged, too_large_to_hold
+from actiserv_readers.containers.flattening import WANTED_SENSORS, flat_records
+from actiserv_readers.containers.text import decoded_blocks
 from actiserv_readers.limits import (
     DEEPEST_DOCUMENT,
     LARGEST_CBOR_BYTES,
@@ -20,14 +22,11 @@ from actiserv_readers.limits import (
     MOST_JSON_VALUES,
     MOST_TABLES,
 )
-from actiserv_readers.tables.text import decoded_blocks
-from actiserv_readers.units import squash, unit_named
+from actiserv_readers.units import names_axes, squash, unit_named
 
 EDGE_IMPULSE_TITLE = "Edge Impulse"
 
-_LONGEST_VECTOR = 16  # A longer list of numbers is a column, and no single reading.
 _BETWEEN_OBJECTS = re.compile(r"[\s,\[\]]*")
-_WANTED_SENSORS = re.compile(r"acc|gyr|grav|motion|metadata|^$", re.I)
 _sensor_name = lru_cache(maxsize=MOST_TABLES)(squash)
 
 
@@ -47,40 +46,46 @@ def list_document(file: File) -> list[File]:
         first: Any = next(objects, {})
         if isinstance(payload := first.get("payload", first), dict) and "interval_ms" in payload:
             return [_edge_impulse(file.path, payload)]
-        return list_sensors(file.path, chain.from_iterable(map(_records, chain([first], objects))))
+        records = chain.from_iterable(map(flat_records, chain([first], objects)))
+        return _list_sensors(file.path, records)
     except InputError:
         raise
     except RecursionError as error:
         raise _too_deep(file.name) from error
     except (AttributeError, LookupError, TypeError, ValueError, OverflowError, csv.Error) as error:
         raise InputError(
-            f"{file.name} is not laid out as Sensor Logger or Edge Impulse write it. "
-            "Export it again, or as CSV.",
+            f"{file.name} holds no samples in a layout that is known. Export it again, or as CSV.",
             code="not_motion",
         ) from error
 
 
-def list_sensors(path: PurePosixPath, records: Iterable[dict[str, Any]]) -> list[File]:
+def _list_sensors(path: PurePosixPath, records: Iterable[dict[str, Any]]) -> list[File]:
     """Sort flat records into a file for each motion sensor."""
-    scratch = Scratch()
-    writers: dict[str, csv.DictWriter[str]] = {}
+    scratch, paths = Scratch(), list[PurePosixPath]()
+    writers: dict[str, list[csv.DictWriter[str]]] = {}
     with ExitStack() as streams:
         for record in records:
             sensor = _sensor_name(str(record.pop("sensor", ""))[:100])
-            if sensor not in writers:
-                if not _WANTED_SENSORS.search(sensor) or len(writers) == MOST_TABLES:
+            writer = next((one for one in writers.get(sensor, ()) if _suits(one, record)), None)
+            if writer is None:
+                if not WANTED_SENSORS.search(sensor) or len(paths) == MOST_TABLES:
                     continue
-                location = scratch.folder / str(len(writers))
+                location = scratch.folder / str(len(paths))
                 stream = streams.enter_context(
                     location.open("w", encoding="utf-8", newline="", errors="replace")
                 )
-                writers[sensor] = csv.DictWriter(stream, list(record), extrasaction="ignore")
-                writers[sensor].writeheader()
-            writers[sensor].writerow(record)
-    return [
-        scratch.file(str(number), path / f"{sensor}.csv" if sensor else path)
-        for number, sensor in enumerate(writers)
-    ]
+                writer = csv.DictWriter(stream, list(record), extrasaction="ignore")
+                writer.writeheader()
+                writers.setdefault(sensor, []).append(writer)
+                paths.append(path / f"{sensor}.csv" if sensor else path)
+            writer.writerow(record)
+    return [scratch.file(str(number), path) for number, path in enumerate(paths)]
+
+
+def _suits(writer: "csv.DictWriter[str]", record: dict[str, Any]) -> bool:
+    """Not if the record has only other axes, as after a first record that describes the device."""
+    new = record.keys() - writer.fieldnames
+    return not (new and names_axes(new)) or names_axes(record.keys() - new)
 
 
 def json_objects(file: File) -> Iterator[Any]:
@@ -109,47 +114,6 @@ def json_objects(file: File) -> Iterator[Any]:
 def _skip(text: str, position: int) -> int:
     between = _BETWEEN_OBJECTS.match(text, position)
     return between.end() if between else position
-
-
-def _records(document: dict[str, Any]) -> Iterator[dict[str, Any]]:
-    if isinstance(readings := document.get("payload"), list):  # a message of HTTP Push
-        for reading in readings:
-            marks = {key: reading[key] for key in ("time", "accuracy") if key in reading}
-            if isinstance(values := reading.get("values"), dict):
-                number = document.get("messageId")
-                yield _flat({"sensor": reading["name"], "messageId": number, **marks, **values})
-        return
-    lists = {
-        key: value
-        for key, value in document.items()
-        if isinstance(value, list) and value and isinstance(value[0], dict)
-    }
-    columns = {key: value for key, value in document.items() if isinstance(value, list)}
-    columns = {key: value for key, value in columns.items() if len(value) > _LONGEST_VECTOR}
-    if not lists and columns:
-        rows = zip(*columns.values(), strict=True)
-        yield from (_flat(dict(zip(columns, row, strict=True))) for row in rows)
-    elif not lists:
-        yield _flat(document)
-    for key, records in lists.items():
-        sensor = key if _WANTED_SENSORS.search(key) or len(lists) > 1 else ""
-        yield from (_flat({"sensor": sensor, **record}) for record in records)
-
-
-def _flat(record: dict[str, Any], depth: int = 1) -> dict[str, Any]:
-    """`{"acc": {"x": 1}}` and `{"acc": [1, 2, 3]}` both have a column `acc.x`."""
-    if depth > DEEPEST_DOCUMENT:
-        raise RecursionError
-    flat: dict[str, Any] = {}
-    for key, value in record.items():
-        if isinstance(value, list):
-            value = dict(zip("xyz" if len(value) == 3 else "0", value, strict=False))
-        if isinstance(value, dict):
-            inner = _flat(value, depth + 1)
-            flat |= inner if key == "values" else {f"{key[:60]}.{n}": inner[n] for n in inner}
-        else:
-            flat[key] = value
-    return flat
 
 
 def _cbor_object(file: File) -> Any:

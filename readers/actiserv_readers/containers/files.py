@@ -1,17 +1,21 @@
-"""A file wherever it lies: on disk, in an archive or in memory, and gzipped or not."""
+"""A file wherever it lies: on disk, in an archive or in memory, and compressed or not."""
 
+import bz2
 import gzip
 import io
+import lzma
+import re
 import shutil
 import tempfile
 import weakref
-import zipfile
 import zlib
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path, PurePosixPath
-from typing import IO, Self
+from typing import IO, Any, Self
+from zipfile import BadZipFile
 
 from actiserv_core.errors import InputError
 from actiserv_readers.limits import LARGEST_WHOLE_BYTES, largest_unpacked_bytes, require_time_left
@@ -20,7 +24,12 @@ HEAD_BYTES = 1 << 20
 _BLOCK_BYTES = 2 << 20
 
 # zipfile raises RuntimeError for a password, and ValueError for a bad name or offset.
-DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zlib.error, zipfile.BadZipFile)
+DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zlib.error, lzma.LZMAError, BadZipFile)
+_COMPRESSIONS: dict[bytes, Callable[[IO[bytes]], Any]] = {
+    rb"\x1f\x8b\x08": gzip.open,
+    rb"BZh[1-9](1AY&SY|\x17rE8P)": bz2.open,
+    rb"\xfd7zXZ\x00": lzma.open,
+}
 
 
 @dataclass(eq=False)
@@ -53,14 +62,12 @@ class File:
             with self.open() as stored:
                 # A refusal's traceback can keep this generator until the collector finds it.
                 weakref.finalize(self, stored.close)
-                packed = stored.read(2) == b"\x1f\x8b"
-                stored.seek(0)
-                stream = gzip.GzipFile(fileobj=stored) if packed else stored
+                stream = _decompressed(stored)
                 total_bytes = 0
                 while block := stream.read(_BLOCK_BYTES if total_bytes else first_bytes):
                     total_bytes += len(block)
                     require_time_left(self.name)
-                    if packed:
+                    if stream is not stored:
                         self.require_modest_expansion(total_bytes)
                     self.share_read = stored.tell() / max(self.size_bytes, 1)
                     yield block
@@ -68,6 +75,43 @@ class File:
             raise
         except DAMAGE as error:
             raise damaged(self.name, error) from error
+
+    def records(self, size_bytes: int, *, at_once: int) -> Iterator[bytes]:
+        """Up to `at_once` whole records at a time, and last what is left of one that is cut."""
+        rest, most_bytes = b"", size_bytes * at_once
+        for block in self.blocks():
+            content = rest + block
+            end = len(content) - len(content) % size_bytes
+            for start in range(0, end, most_bytes):
+                yield content[start : min(start + most_bytes, end)]
+            rest = content[end:]
+        if rest:
+            yield rest
+
+    def excerpts(self, count: int, size_bytes: int) -> list[bytes] | None:
+        """Evenly spread pieces, or None where the file can only be read from its start."""
+        try:
+            with self.open() as stored:
+                if not isinstance(stored, io.BufferedReader) or _decompressed(stored) is not stored:
+                    return None
+                pieces = []
+                for number in range(1, count + 1):
+                    stored.seek(max(0, self.size_bytes * number // count - size_bytes))
+                    pieces.append(stored.read(size_bytes))
+                return pieces
+        except OSError as error:
+            raise damaged(self.name, error) from error
+
+    def seekable(self) -> IO[bytes]:
+        """For formats whose index is at the end. A packed file is copied out."""
+        with ExitStack() as on_failure:
+            if self.excerpts(0, 0) is not None:
+                return self.open()
+            copy = on_failure.enter_context(tempfile.SpooledTemporaryFile(LARGEST_WHOLE_BYTES // 2))
+            for block in self.blocks():
+                copy.write(block)
+            on_failure.pop_all()
+            return copy
 
     def whole(self, *, most_bytes: int = LARGEST_WHOLE_BYTES) -> bytes:
         content = bytearray()
@@ -85,6 +129,13 @@ class File:
                 "its size. If it is one, unpack it first.",
                 code="too_large",
             )
+
+
+def _decompressed(stored: IO[bytes]) -> IO[bytes]:
+    start = stored.read(10)
+    stored.seek(0)
+    found = (opener(stored) for mark, opener in _COMPRESSIONS.items() if re.match(mark, start))
+    return next(found, stored)
 
 
 class Scratch:

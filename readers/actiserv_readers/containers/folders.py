@@ -9,12 +9,11 @@ from contextlib import ExitStack
 from functools import partial
 from itertools import islice
 from pathlib import Path, PurePosixPath
-from tempfile import SpooledTemporaryFile
 from typing import IO
 
 from actiserv_core.errors import InputError
 from actiserv_readers.containers.files import DAMAGE, File, damaged
-from actiserv_readers.limits import LARGEST_WHOLE_BYTES, MOST_MEMBERS
+from actiserv_readers.limits import MOST_MEMBERS
 
 _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 _LONGEST_INDEX_BYTES = 300 * MOST_MEMBERS
@@ -56,9 +55,8 @@ def list_folder(folder: Path) -> list[File]:
     ]
 
 
-def list_zip(file: File, *, location: Path | None = None) -> list[File]:
-    """`location` is where the zip lies on disk, if it does."""
-    archive = _open_zip(file, location)
+def list_zip(file: File) -> list[File]:
+    archive = _open_zip(file)
     members = []
     for member in archive.infolist():
         path = inner_path(member.filename, where=file.name)
@@ -68,16 +66,10 @@ def list_zip(file: File, *, location: Path | None = None) -> list[File]:
     return sorted(members, key=lambda member: member.path)
 
 
-def _open_zip(file: File, location: Path | None) -> zipfile.ZipFile:
+def _open_zip(file: File) -> zipfile.ZipFile:
     with ExitStack() as on_failure:
         try:
-            stream: IO[bytes]
-            if location:
-                stream = on_failure.enter_context(location.open("rb"))
-            else:  # A zip inside another file is copied out, so that it can seek.
-                stream = on_failure.enter_context(SpooledTemporaryFile(LARGEST_WHOLE_BYTES // 2))
-                for block in file.blocks():
-                    stream.write(block)
+            stream = on_failure.enter_context(file.seekable())
             # zipfile builds its whole index before it can be asked how long that is.
             if _index_bytes(stream) > _LONGEST_INDEX_BYTES:
                 _require_few(MOST_MEMBERS + 1, file.name)

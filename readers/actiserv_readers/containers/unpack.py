@@ -1,4 +1,4 @@
-"""Whatever holds one recording, as a flat list of text files."""
+"""Whatever holds one recording, as a flat list of plain files."""
 
 import re
 from pathlib import Path, PurePosixPath
@@ -8,44 +8,45 @@ from actiserv_readers.containers.documents import is_cbor, is_json, list_documen
 from actiserv_readers.containers.files import File
 from actiserv_readers.containers.folders import is_zip, list_zip
 from actiserv_readers.containers.workbooks import is_workbook, list_sheets
-from actiserv_readers.limits import MOST_TABLES
+from actiserv_readers.limits import MOST_PARTS
 from actiserv_readers.units import squash
 
-_MATLAB = (
-    "is a MATLAB file, whose timetables only MATLAB can open. Export a CSV there: "
-    "load('FILE.mat'); writetimetable(Acceleration, 'acceleration.csv')"
-)
-_NOT_READ = {
-    rb"MATLAB \d": _MATLAB,
-    rb"MD\xfc\x03": "is an Axivity .cwa file. Export raw CSV with OmGui or cwa-convert.",
-    rb"Device Identity": "is a GENEActiv .bin file. Convert it to CSV with the GENEActiv software.",
-    rb"PK\x03\x04.{26}(log|activity)\.bin": "is a .gt3x file. Export raw CSV in ActiLife.",
-    rb"SQLite format 3": "is an SQLite database. Export the recording as CSV or JSON.",
-}
-_NEVER_MOTION = re.compile(
-    r"\.(jpe?g|png|heic|mp4|mov|m4a|caf|wav|3gp|pdf|md|html?|kml|gpx|py)$", re.I
-)
+_NEVER_MOTION = re.compile(r"\.(jpe?g|png|heic|mp4|mov|m4a|caf|3gp|md|html?|py)$", re.I)
+# These are zips too, but each is one recording.
+_ZIPPED_RECORDINGS = (".gt3x", ".npz")
 
 
-def unpack(file: File, *, location: Path | None = None) -> list[File]:
-    """`location` is where the file lies on disk, if it does."""
-    for signature, remedy in _NOT_READ.items():
-        if re.match(signature, file.signature, re.S):
-            raise InputError(f"{file.name} {remedy}", code="unsupported_format")
-    if is_zip(file) and not is_workbook(file):
-        return unpack_members(list_zip(file, location=location), file.name)
-    return _converted(file)
+def unpack(file: File) -> list[File]:
+    return unpack_members(list_zip(file), file.name) if _is_archive(file) else [file]
 
 
 def unpack_members(members: list[File], name: str) -> list[File]:
-    members = [file for file in members if file.size_bytes and not _NEVER_MOTION.search(file.name)]
-    if len(members) > MOST_TABLES or any(squash(file.name) == "labelscsv" for file in members):
+    """Members that cannot be tables stay in the list, so that they can be accounted for."""
+    filled = list(filter(may_hold_motion, members))
+    if len(filled) > MOST_PARTS or any(squash(file.name) == "labelscsv" for file in filled):
         raise several_recordings(name)
-    if len(members) == 1 and not is_zip(members[0]):
-        return unpack(members[0])
-    if members and all(is_zip(file) and not is_workbook(file) for file in members):
+    archives = list(filter(_is_archive, filled))
+    zipped = [file for file in archives if file.path.suffix.lower() in _ZIPPED_RECORDINGS]
+    if len(zipped) > 1 or (archives and archives == filled and not zipped):
         raise several_recordings(name)
-    return [text for file in members for text in _converted(file)]
+    return [found for file in members for found in (list_zip(file) if file in zipped else [file])]
+
+
+def as_text_files(files: list[File]) -> list[File]:
+    """Workbooks and documents become delimited text. One with no table becomes an empty file."""
+    found = []
+    for file in files:
+        try:
+            found += _converted(file) or [File.in_memory(file.path, b"")]
+        except InputError as error:
+            if len(files) == 1 or error.code != "not_motion":
+                raise
+            found.append(File.in_memory(file.path, b""))
+    return found
+
+
+def may_hold_motion(file: File) -> bool:
+    return bool(file.size_bytes) and not _NEVER_MOTION.search(file.name)
 
 
 def belongs_with(path: PurePosixPath, other: PurePosixPath) -> bool:
@@ -79,8 +80,12 @@ def several_recordings(name: str) -> InputError:
 
 
 def _converted(file: File) -> list[File]:
+    if not may_hold_motion(file):
+        return [file]
     if is_workbook(file):
         return list_sheets(file)
-    if is_json(file) or is_cbor(file):
-        return list_document(file)
-    return [file]
+    return list_document(file) if is_json(file) or is_cbor(file) else [file]
+
+
+def _is_archive(file: File) -> bool:
+    return is_zip(file) and not is_workbook(file)

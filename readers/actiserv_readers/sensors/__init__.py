@@ -1,1 +1,1 @@
-"""Which columns hold which sensor, in what units and with what sign."""
+"""Step 4, choose columns: which hold acceleration, gravity and rotation."""

@@ -6,11 +6,12 @@ from functools import cached_property
 
 from actiserv_core.errors import InputError
 from actiserv_core.signal.grid import SLOWEST_HZ
+from actiserv_readers.apps import actigraph, plain
+from actiserv_readers.apps.app import App
 from actiserv_readers.options import Options
-from actiserv_readers.sensors.apps import ACTIGRAPH, GENEACTIV, TABLE, App
 from actiserv_readers.sensors.evidence import Pull, is_constant_g, measure_pull
-from actiserv_readers.sensors.triples import Kind, Triple, find_triples, kind_of_file
-from actiserv_readers.tables.cells import is_number
+from actiserv_readers.sensors.positions import by_position
+from actiserv_readers.sensors.triples import Kind, Triple, find_triples
 from actiserv_readers.tables.table import Table
 from actiserv_readers.timing.candidates import Candidate, find_candidates, read_as_clock
 from actiserv_readers.timing.timebase import Timebase, choose_timebase
@@ -29,7 +30,9 @@ class Channel:
 
     @cached_property
     def timebase(self) -> Timebase:
-        return choose_timebase(self.triple, self.clocks.candidates, self.clocks.options)
+        return choose_timebase(
+            self.triple.table, self.triple.columns, self.clocks.candidates, self.clocks.options
+        )
 
     @property
     def has_time(self) -> bool:
@@ -40,27 +43,30 @@ class Channel:
 
     @cached_property
     def pull(self) -> Pull:
-        pull = measure_pull(self.triple.head, self.timebase.rate_hz)
+        pull = measure_pull(self.triple.readings, self.timebase.rate_hz)
+        size = pull.magnitude
         # Gravity alone keeps its length however fast the device turns.
-        return Pull(*[pull.magnitude] * 3) if self.kind == "gravity" else pull
+        return (
+            pull._replace(steady=size, least=size, resting=size) if self.kind == "gravity" else pull
+        )
 
     @property
     def labelled_gravity(self) -> bool | None:
         """What names and the app's habits say, whatever the values."""
         if self.kind in ("total", "gravity", "linear"):
             return self.kind != "linear"
-        by_position = not self.triple.table.layout.has_header
-        return self.app.gravity if self.kind == "acceleration" or by_position else None
+        is_unnamed = not self.triple.table.layout.has_header
+        return self.app.gravity if self.kind == "acceleration" or is_unnamed else None
 
     @property
     def device(self) -> str:
         """Sensor Logger puts the files of a phone, a watch and headphones side by side."""
-        worn = re.match(r"wrist|watch|headphone", squash(self.triple.table.file.name))
+        worn = re.match(r"wrist|watch|headphone", squash(self.triple.table.name))
         return worn[0].replace("wrist", "watch") if worn else ""
 
     @property
     def is_uncalibrated(self) -> bool:
-        return "uncalibrated" in self.triple.stem + squash(self.triple.table.file.name)
+        return "uncalibrated" in self.triple.stem + squash(self.triple.table.name)
 
 
 @dataclass(eq=False)
@@ -93,9 +99,7 @@ def find_channels(table: Table, app: App, options: Options) -> list[Channel]:
         return channels_of(*_given(table, options.columns))
     if named := find_triples(table):
         return channels_of(_sorted_out(named))
-    channels = channels_of(_sorted_out(_by_position(table, options)))
-    if app is GENEACTIV and channels and channels[0].timebase.rate_hz < 1.5:
-        raise _epochs(table)
+    channels = channels_of(_sorted_out(by_position(table, options)))
     if table.layout.has_header and channels and not _is_plainly_motion(channels[0]):
         return []
     return channels
@@ -104,7 +108,7 @@ def find_channels(table: Table, app: App, options: Options) -> list[Channel]:
 def _is_plainly_motion(channel: Channel) -> bool:
     """Under names with no x, y and z, any table would have three columns to offer."""
     return (
-        channel.app in (TABLE, ACTIGRAPH)
+        channel.app in (plain.TABLE, actigraph.APP)
         and not channel.triple.missing
         and channel.has_time
         and channel.timebase.rate_hz > SLOWEST_HZ / 2
@@ -141,23 +145,6 @@ def _given(table: Table, columns: tuple[str, ...]) -> tuple[list[Triple], int | 
     ], time_column
 
 
-def _by_position(table: Table, options: Options) -> list[Triple]:
-    """With no names to go by, the axes follow the time, or begin the row if there is none."""
-    width = len(table.layout.names)
-    clocks = find_candidates(table, set(range(2, width)), replace(options, time_units="s"), None)
-    start = max((clock.column + 1 for clock in clocks), default=0)
-    numeric = [
-        column
-        for column in range(start, width)
-        if any(is_number(row[column]) for row in table.layout.sample)
-    ]
-    if len(numeric) == 2 and start:
-        return [Triple(table, tuple(numeric), kind="acceleration", missing="z")]
-    first, second = tuple(numeric[:3]), tuple(numeric[3:6])
-    triples = [Triple(table, first, kind=kind_of_file(table)), Triple(table, second)]
-    return [triple for triple in triples if len(triple.columns) == 3]
-
-
 def _sorted_out(triples: list[Triple]) -> list[Triple]:
     return [replace(triple, kind=_settled_kind(triple, triples)) for triple in triples]
 
@@ -167,13 +154,13 @@ def _settled_kind(triple: Triple, triples: list[Triple]) -> Kind:
     if triple.unit or triple.missing:
         return triple.kind
     if triple.stem == "g" and len(triples) > 1:
-        return "gravity" if is_constant_g(triple.head) else "rotation"
+        return "gravity" if is_constant_g(triple.readings) else "rotation"
     if triple.stem in ("g", "") and triple.kind in ("rotation", "gravity"):
-        pull = measure_pull(triple.head, rate_hz=50)
+        pull = measure_pull(triple.readings, rate_hz=50)
         if (
             pull.unit() in ("m/s2", "g")
-            and triple.head.shape[1] > 10
-            and not is_constant_g(triple.head)
+            and triple.readings.shape[1] > 10
+            and not is_constant_g(triple.readings)
             and pull.least > 0.8 * pull.steady
         ):
             return "unknown"
@@ -181,9 +168,8 @@ def _settled_kind(triple: Triple, triples: list[Triple]) -> Kind:
 
 
 def _refuse_epochs(table: Table, app: App) -> None:
-    period = re.search(r"epoch period\D*([\d:]+)", table.layout.preamble, re.I)
     counted = {"axis1", "axis2", "axis3"} <= set(map(squash, table.layout.names))
-    if (app is ACTIGRAPH and period and period[1].strip("0:")) or (
+    if (app.is_summary and app.is_summary(table)) or (
         counted
         and all(
             cell.isdigit()
@@ -192,12 +178,8 @@ def _refuse_epochs(table: Table, app: App) -> None:
             if squash(name) == "axis1"
         )
     ):
-        raise _epochs(table)
-
-
-def _epochs(table: Table) -> InputError:
-    return InputError(
-        f"{table.file.name} holds counts or means per epoch, not raw acceleration. Export the raw "
-        "data from the logger's software.",
-        code="epoch_counts",
-    )
+        raise InputError(
+            f"{table.name} holds counts or means per epoch, not raw acceleration. Export the raw "
+            "data from the logger's software.",
+            code="epoch_counts",
+        )

@@ -5,11 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from actiserv_core.arrays import Floats
-from actiserv_core.signal.grid import GRAVITY_MS2
+from actiserv_core.arrays import Floats, lengths
+from actiserv_core.signal.grid import COUNTS_PER_MS2, GRAVITY_MS2
 
 _PIECE_S = 1.5
-_POWERS_OF_TWO = tuple(2**power for power in range(7, 15))
+RUNTIME_COUNTS = f"{COUNTS_PER_MS2} per m/s2"
+# The counts in a g. Sensors' own are powers of two, so the others must fit twice as well.
+_USUAL_COUNTS = {str(2**power): 2.0**power for power in range(6, 15) if power != 10} | {"mg": 1000}
+_RARE_COUNTS = {
+    "100": 100.0,
+    RUNTIME_COUNTS: COUNTS_PER_MS2 * GRAVITY_MS2,
+    "1000 per m/s2": 1000 * GRAVITY_MS2,
+}
+COUNTS_IN_A_G = _USUAL_COUNTS | _RARE_COUNTS
 FASTEST_TURN_RAD_S = 35.0  # the range of a phone's gyroscope
 
 
@@ -23,6 +31,8 @@ class Pull(NamedTuple):
     steady: float  # the median of those averages
     least: float  # their first decile
     magnitude: float  # the median of single samples
+    resting: float  # the steady part while the device is at rest, if it ever is
+    is_whole: bool = False  # The values are whole numbers.
 
     def in_g(self, unit_ms2: float) -> float:
         return self.steady * unit_ms2 / GRAVITY_MS2
@@ -36,10 +46,20 @@ class Pull(NamedTuple):
             return None
         if 0.55 < self.steady < 1.6:
             return "g"
-        counts = min(_POWERS_OF_TWO, key=lambda power: abs(math.log(self.steady / power)))
-        if 0.7 < self.steady / counts < 1.35:
-            return "mg" if counts == 1024 else str(counts)
-        return None
+        unit = min(COUNTS_IN_A_G, key=self._misfit)
+        # A compass reads some 50 µT, but seldom in whole numbers.
+        is_plausible = self.is_whole or self.resting > 90
+        return unit if is_plausible and 0.7 < self.resting / COUNTS_IN_A_G[unit] < 1.35 else None
+
+    @property
+    def is_plainly_gravity(self) -> bool:
+        """Whether little but a steady pull is there, unlike in a swing of the arm."""
+        return self.steady > 0.75 * self.magnitude
+
+    def _misfit(self, unit: str) -> float:
+        """Motion adds a little to the steady part more often than it takes away."""
+        excess = math.log(self.resting / COUNTS_IN_A_G[unit]) - 0.03
+        return abs(excess) * (2 if unit in _RARE_COUNTS else 1)
 
 
 def usable(values: Floats) -> Floats:
@@ -49,17 +69,21 @@ def usable(values: Floats) -> Floats:
 
 
 def measure_pull(values: Floats, rate_hz: float) -> Pull:
-    if not (count := (values := usable(values)).shape[1]):
-        return Pull(0.0, 0.0, 0.0)
-    rows = min(count, max(4, round(_PIECE_S * rate_hz)))
-    means = values[:, : count // rows * rows].reshape(3, -1, rows).mean(axis=2)
-    steady, least = np.quantile(lengths(means), [0.5, 0.1])
-    return Pull(steady, least, float(np.median(lengths(values))))
+    if not (values := usable(values)).size:
+        return Pull(0.0, 0.0, 0.0, 0.0)
+    pieces = in_pieces(values, rate_hz)
+    pulls = lengths(pieces.mean(axis=2))
+    steady, least = np.quantile(pulls, [0.5, 0.1])
+    calm = pulls[lengths(pieces.std(axis=2)) < 0.05 * pulls]
+    resting = float(np.median(calm)) if len(calm) > 2 else steady
+    is_whole = not np.any(values[:, :2000] % 1)
+    return Pull(steady, least, float(np.median(lengths(values))), resting, is_whole)
 
 
-def lengths(values: Floats) -> Floats:
-    found: Floats = np.sqrt(np.einsum("ij,ij->j", values, values))
-    return found
+def in_pieces(values: Floats, rate_hz: float) -> Floats:
+    """Shaped (3, pieces, rows), each piece long enough for a stride to average out."""
+    rows = min(count := values.shape[1], max(4, round(_PIECE_S * rate_hz)))
+    return values[:, : count // rows * rows].reshape(3, -1, rows)
 
 
 def brisk_length(values: Floats) -> float:

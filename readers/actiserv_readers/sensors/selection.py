@@ -1,64 +1,79 @@
 """The choice of acceleration and rotation among all that a recording holds."""
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from actiserv_core.arrays import Floats
 from actiserv_core.errors import InputError
 from actiserv_core.signal.grid import LONGEST_GAP_S, SLOWEST_HZ
-from actiserv_readers.containers.unpack import several_recordings
 from actiserv_readers.findings import Findings
 from actiserv_readers.options import Options
-from actiserv_readers.sensors.calibration import Calibration, Verdict, calibrate
 from actiserv_readers.sensors.channels import Channel
 from actiserv_readers.sensors.evidence import could_be_rotation, usable
+from actiserv_readers.tables.subsets import Subset
+from actiserv_readers.timing.continuity import DISORDER_S
 from actiserv_readers.units import squash
 
 _ACCELERATION = ("total", "acceleration", "linear")
+_NEARBY_ROWS = 50
 
 
-@dataclass(frozen=True)
-class Selection:
+class Way(NamedTuple):
+    """One way to get the acceleration."""
+
     acceleration: Channel
-    calibration: Calibration
-    gravity: Channel | None = None  # to be added to the acceleration
-    rotation: Channel | None = None
-
-    @property
-    def has_gravity(self) -> bool:
-        return self.calibration.has_gravity
+    gravity: Channel | None = None  # to be added to it
 
 
-def select(channels: list[Channel], name: str, options: Options, findings: Findings) -> Selection:
-    whole = [channel for channel in channels if not _missing_axis(channel)]
+def sound_channels(
+    channels: list[Channel], name: str, options: Options, findings: Findings
+) -> list[Channel]:
+    """Those of one device that have three axes and a time. At least one is acceleration."""
+    whole = [channel for channel in channels if not _missing_axes(channel)]
     broken = [channel for channel in channels if channel not in whole and channel.kind != "unknown"]
     if any(channel.has_time for channel in _of_kind(whole, *_ACCELERATION)):
         whole = _with_time(whole, findings)
-    named = [channel for channel in whole if channel.kind in _ACCELERATION]
-    accelerations = named or ([] if _of_kind(broken, *_ACCELERATION) else _unnamed(whole))
-    if not accelerations:
+    if not _of_kind(whole, *_ACCELERATION) and (
+        _of_kind(broken, *_ACCELERATION) or not _unnamed(whole)
+    ):
         raise _nothing_to_read(name, channels, options)
     for channel in broken:
+        findings.warn(f"{channel.triple} are left out: {_lack(channel)}.")
+    devices = sorted({channel.device for channel in _accelerations(whole)})
+    device = wanted if (wanted := squash(options.device or "")) in devices else devices[0]
+    if others := [other or "phone" for other in devices if other != device]:
         findings.warn(
-            f"{channel.triple} are left out: the {_missing_axis(channel)} axis is missing."
+            f"Only the {device or 'phone'} is read. To read another, use --device {others[-1]}."
         )
+    return [channel for channel in whole if channel.device == device]
 
-    devices = sorted({channel.device for channel in accelerations})
-    if len(devices) > 1:
-        findings.warn(
-            f"Only the {devices[0] or 'phone'} is read. For the {devices[-1]}, name its file."
-        )
-    kin = [channel for channel in whole if channel.device == devices[0]]
-    ways = [_way(channel, kin, options) for channel in accelerations if channel in kin]
-    ways.sort(key=lambda way: _rank(way, options))
-    _require_one_recording(ways, name, options, findings)
-    best = ways[0]
-    rotation = (
-        None
-        if options.sensors in ("accel", "linear")
-        else _rotation(best.acceleration, kin, findings)
-    )
-    return Selection(best.acceleration, best.calibration, best.gravity, rotation)
+
+def find_ways(channels: list[Channel], options: Options) -> list[Way]:
+    wants_gravity = options.sensors != "linear" and options.gravity is not False
+    gravities = _of_kind(channels, "gravity") if wants_gravity else []
+    return [
+        Way(channel, next((one for one in gravities if _completes(one, channel)), None))
+        for channel in _accelerations(channels)
+    ]
+
+
+def lead_s(follower: Channel, leader: Channel) -> float:
+    """How far its clock is ahead, where two sensors' rows alternate and their times do not."""
+    one, other = follower.triple.table, leader.triple.table
+    if not (isinstance(one, Subset) and isinstance(other, Subset) and one.whole is other.whole):
+        return 0.0
+    first_s = [
+        channel.timebase.head_s[np.isfinite(channel.timebase.head_s)][0]
+        for channel in (follower, leader)
+    ]
+    ahead_s = float(first_s[0] - first_s[1])
+    alternate = abs(one.first_row - other.first_row) < _NEARBY_ROWS
+    return ahead_s if alternate and abs(ahead_s) > DISORDER_S else 0.0
+
+
+def _accelerations(channels: list[Channel]) -> list[Channel]:
+    return [channel for channel in channels if channel.kind in _ACCELERATION] or _unnamed(channels)
 
 
 def _of_kind(channels: list[Channel], *kinds: str) -> list[Channel]:
@@ -74,65 +89,53 @@ def _with_time(channels: list[Channel], findings: Findings) -> list[Channel]:
     return [channel for channel in channels if channel.kind == "unknown" or channel.has_time]
 
 
-def _missing_axis(channel: Channel) -> str:
+def _missing_axes(channel: Channel) -> str:
     if channel.triple.missing:
         return channel.triple.missing
-    has_values = [np.isfinite(axis).any() for axis in channel.triple.head]
-    return next((axis for axis, found in zip("xyz", has_values, strict=True) if not found), "")
+    empty = _empty_axes(channel.triple.head)
+    return empty and _empty_axes(channel.triple.readings)
+
+
+def _empty_axes(values: Floats) -> str:
+    return "".join(name for name, axis in zip("xyz", values, strict=True) if np.isnan(axis).all())
+
+
+def _lack(channel: Channel) -> str:
+    *others, last = list(_missing_axes(channel))
+    if others:
+        return f"{', '.join(others)} and {last} have no values"
+    return f"the {last} axis has no values"
 
 
 def _unnamed(channels: list[Channel]) -> list[Channel]:
     """Under a chip's name only gravity marks acceleration; bare x, y and z get the benefit."""
     unknown = _of_kind(channels, "unknown")
+    if any(channel.has_time for channel in unknown):
+        unknown = [channel for channel in unknown if channel.has_time]
     pulled = [channel for channel in unknown if channel.pull.unit()]
     pulled.sort(key=lambda channel: channel.pull.unit() not in ("m/s2", "g"))
-    return (pulled or [channel for channel in unknown if not channel.triple.stem])[:1]
+    found = pulled or [channel for channel in unknown if not channel.triple.stem]
+    # Those of other tables that look the same are its rivals.
+    return found[:1] + [
+        other
+        for other in found[1:]
+        if other.triple.table is not found[0].triple.table
+        and other.pull.unit() == found[0].pull.unit()
+    ]
 
 
-def _way(channel: Channel, kin: list[Channel], options: Options) -> Selection:
-    if options.sensors != "linear" and options.gravity is not False:
-        for gravity in _of_kind(kin, "gravity"):
-            share = 0.85 if channel.labelled_gravity is False else 0.3
-            lacks_it = channel.pull.steady < share * gravity.pull.magnitude
-            if lacks_it and channel.kind != "total" and _covers(gravity, channel):
-                # The two are always in one unit, and only gravity shows which.
-                added = Verdict("present", f"{gravity.triple} are added")
-                unit = calibrate(gravity, options).unit
-                return Selection(channel, Calibration(added, unit), gravity)
-    return Selection(channel, calibrate(channel, options))
+def _completes(gravity: Channel, channel: Channel) -> bool:
+    if channel.kind == "total":
+        return False
+    share = channel.pull.steady / (gravity.pull.magnitude or 1e-9)
+    if channel.labelled_gravity is False:
+        has_it = 0.85 < share < 1.2 and channel.pull.is_plainly_gravity
+    else:
+        has_it = share >= 0.3
+    return bool(gravity.pull.magnitude) and not has_it and _covers(gravity, channel)
 
 
-def _rank(way: Selection, options: Options) -> tuple[bool, ...]:
-    wants_gravity = options.sensors != "linear"
-    channel = way.acceleration
-    is_dead = not channel.pull.magnitude
-    return (
-        is_dead,
-        way.has_gravity != wants_gravity,
-        channel.is_uncalibrated,
-        bool(way.gravity),
-        way.calibration.gravity.inferred,
-    )
-
-
-def _require_one_recording(
-    ways: list[Selection], name: str, options: Options, findings: Findings
-) -> None:
-    best = ways[0].acceleration.triple
-    for way in ways[1:]:
-        other = way.acceleration.triple
-        paths = best.table.file.path, other.table.file.path
-        rival = other.kind == best.kind and _rank(way, options) == _rank(ways[0], options)
-        is_sheet = squash(paths[0].parent.suffix).startswith(("xls", "ods"))
-        if paths[0].parent != paths[1].parent or (
-            rival and other.table is not best.table and not is_sheet
-        ):
-            raise several_recordings(name)
-        if rival:
-            findings.warn(f"{best} are read, and not {other}. Choose with --columns.")
-
-
-def _rotation(acceleration: Channel, kin: list[Channel], findings: Findings) -> Channel | None:
+def find_rotation(acceleration: Channel, kin: list[Channel], findings: Findings) -> Channel | None:
     table = acceleration.triple.table
     bare = [
         channel
@@ -140,7 +143,7 @@ def _rotation(acceleration: Channel, kin: list[Channel], findings: Findings) -> 
         if channel is not acceleration
         and channel.triple.table is table
         and not channel.triple.stem
-        and could_be_rotation(channel.triple.head)
+        and could_be_rotation(channel.triple.readings)
     ]
     # Apple's "rotation rate" is the gyroscope with its bias removed.
     named = sorted(
@@ -155,7 +158,7 @@ def _rotation(acceleration: Channel, kin: list[Channel], findings: Findings) -> 
             findings.warn(
                 f"{channel.triple} are left out: they are too sparse or from another time."
             )
-        elif channel.triple.stem == "g" or usable(channel.triple.head).size:
+        elif channel.triple.stem == "g" or usable(channel.triple.readings).size:
             return channel
     return None
 
@@ -165,8 +168,10 @@ def _covers(follower: Channel, leader: Channel) -> bool:
     if follower.timebase.clock is leader.timebase.clock:
         return True
     (start_s, end_s), (first_s, last_s) = (_head_span_s(channel) for channel in (follower, leader))
-    if not follower.triple.table.is_all_head:
-        end_s = np.inf
+    if not (table := follower.triple.table).is_all_head:
+        # The rest may hold pauses, but a clock with another origin is further off than that.
+        end_s += 2 * (end_s - start_s) / table.head_share + 3600
+    start_s, end_s = np.subtract([start_s, end_s], lead_s(follower, leader))
     return bool(min(end_s, last_s) - max(start_s, first_s) + LONGEST_GAP_S > (last_s - first_s) / 2)
 
 
@@ -184,12 +189,17 @@ def _nothing_to_read(name: str, channels: list[Channel], options: Options) -> In
             code="bad_option",
         )
     for channel in channels:
-        if (axis := _missing_axis(channel)) and (
-            channel.kind in _ACCELERATION or not channel.triple.stem
-        ):
+        if _missing_axes(channel) and (channel.kind in _ACCELERATION or not channel.triple.stem):
+            table = channel.triple.table
+            if not table.layout.rows:
+                return InputError(
+                    f"{table.name} has a header but no samples. Record again, and check that the "
+                    "accelerometer is switched on.",
+                    code="no_samples",
+                )
             return InputError(
-                f"{channel.triple.table.file.name} has no values for the {axis} axis of "
-                "acceleration. Export all three axes.",
+                f"{table.name} has rows, but {_lack(channel)}. Export all three axes of "
+                "acceleration.",
                 code="missing_axis",
             )
     found = " and ".join(sorted({channel.kind for channel in channels} & {"rotation", "gravity"}))

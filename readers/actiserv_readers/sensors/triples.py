@@ -49,8 +49,13 @@ class Triple:
     def head(self) -> Floats:
         return self.table.head_values(self.columns)
 
+    @property
+    def readings(self) -> Floats:
+        return self.table.readings(self.columns)
+
     def __str__(self) -> str:
-        return f"{', '.join(map(self.table.title, self.columns))} in {self.table.file.name}"
+        others = " and the files after it" if self.table.is_joined else ""
+        return f"{', '.join(map(self.table.title, self.columns))} in {self.table.name}{others}"
 
 
 def find_triples(table: Table) -> list[Triple]:
@@ -78,7 +83,7 @@ def kind_of_file(table: Table) -> Kind:
     """MATLAB names the sensor in the time column; the others, in the file's name."""
     prefixes = (squash(name).partition("timestamp") for name in table.layout.names)
     sensors = (_first_match(_FILE_WORDS, prefix) for prefix, found, _ in prefixes if found)
-    by_file = _first_match(_FILE_WORDS, squash(table.file.name))
+    by_file = _first_match(_FILE_WORDS, squash(table.name))
     return next((kind for kind in sensors if kind != "unknown"), by_file)
 
 

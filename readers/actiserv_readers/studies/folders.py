@@ -11,7 +11,9 @@ from actiserv_readers.studies.catalogue import Catalogue, Entry, Item
 from actiserv_readers.units import squash
 
 _READABLE = re.compile(
-    r"(?!readme|licen[cs]e|notes).*\.(csv|tsv|txt|dat|gz|zip|json|cbor|xlsx?)", re.I
+    r"(?!readme|licen[cs]e|notes).*\.(csv|tsv|txt|dat|gz|zip|json|cbor|xlsx?"
+    r"|bz2|xz|jsonl|parquet|np[yz]|cwa|bin|gt3x)",
+    re.I,
 )
 _PART_OF_AN_EXPORT = re.compile(
     r"((total|linear)?accel(erometer|eration)(uncalibrated)?|rawdata|wristmotion)(csv)+"

@@ -30,12 +30,14 @@ _OTHER_NAMES = {
     "end": "(end|stop)(time)?(s|sec|seconds)?",
     "rate": "ratehz",
 }
-_TEXT_OPTIONS = ("units", "gyro_units", "time_units", "sign", "date_order")
+_TEXT_OPTIONS = ("units", "gyro_units", "time_units", "sign", "date_order", "device")
 
 
 def read_labels(catalogue: Catalogue, labels: File, warn: Callable[[str], None]) -> list[Item]:
     rows = read_records(labels, set(_REQUIRED), rename=_column_name, warn=warn)
-    if not rows:
+    if rows == {}:
+        raise _bad(f"{labels.name} has a header but no rows. Add a row for each label.")
+    if rows is None:
         raise InputError(
             f"{labels.name} needs a header with the columns {', '.join(_REQUIRED)}, and a row "
             "for each label. visit, start_s and end_s are optional.",
@@ -116,6 +118,7 @@ def _options(row: dict[str, str]) -> Options:
         raise _bad(f"gravity is {gravity[:40]!r}. Use yes or no, or leave it empty.")
     return Options(
         rate_hz=to_number(row["rate"]) if row.get("rate") else None,
+        zero=to_number(row["zero"]) if row.get("zero") else None,
         columns=tuple(row["columns"].split(",")) if row.get("columns") else None,
         gravity=gravity == "yes" if gravity else None,
         timezone=row.get("timezone") or None,

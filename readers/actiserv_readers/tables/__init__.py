@@ -1,1 +1,1 @@
-"""Delimited text in any dialect, as columns of numbers."""
+"""Step 2, find the tables: files of any kind and dialect, as columns of numbers."""

@@ -2,47 +2,76 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import accumulate, zip_longest
+from typing import TypeVar
 
+from actiserv_readers.containers.text import decode
 from actiserv_readers.limits import MOST_COLUMNS
-from actiserv_readers.tables.cells import DELIMITERS, decimal_mark, is_number, split_cells
-from actiserv_readers.tables.text import decode
-from actiserv_readers.units import unit_named
+from actiserv_readers.tables.cells import (
+    DELIMITERS,
+    decimal_mark,
+    is_number,
+    split_cells,
+    to_number,
+)
+from actiserv_readers.units import names_axes, unit_named
+
+Row = TypeVar("Row")
+
+SAMPLE_ROWS = 200
 
 _LINES_SEARCHED = 400
 _ROWS_SAMPLED = 8
 _NO_NAME = re.compile(r"nan|n/?a|null|none|[+-]?inf(inity)?|#.*[!?]|[^a-z]*|\d.*\d:\d\d.*", re.I)
+_START = re.compile(r"[1-3]\d{9}(\d{3})?(\.\d*)?|\d{4}-\d\d-\d\d[ T]\d\d:.*")
 
 
 @dataclass(frozen=True)
 class Layout:
-    delimiter: str
-    decimal: str
-    preamble: str
     names: tuple[str, ...]  # one for each column; all empty where there is no header
-    skip_bytes: int
-    sample: list[list[str]]  # a few rows from here and there, as wide as `names`
+    rows: list[list[str]] = field(default_factory=list)  # the first ones, as wide as `names`
+    preamble: str = ""  # what stands above them, but for the header
+    delimiter: str = ","
+    decimal: str = "."
+    skip_bytes: int = 0
 
     @property
     def has_header(self) -> bool:
         return any(self.names)
 
+    @cached_property
+    def sample(self) -> list[list[str]]:
+        """A few of the rows, leaving out remarks among them."""
+        rows = _few(self.rows)
+        needed = min(3, max(map(_count_numbers, rows), default=0))
+        return [row for row in rows if _count_numbers(row) >= needed]
+
+    @cached_property
+    def declared(self) -> str:
+        """The preamble, and a line for each column with one value, such as a rate or a platform."""
+        columns = zip(self.names, zip(*self.rows, strict=True), strict=False)
+        same = (f"{name}: {cells[0][:60]}" for name, cells in columns if len(set(cells)) == 1)
+        return "\n".join([self.preamble, *same])
+
+    def cells(self, column: int) -> list[str]:
+        """A few of a column's cells that are not empty."""
+        return _few([row[column] for row in self.rows if row[column]])
+
 
 def find_layout(head: bytes) -> Layout | None:
-    """None where the text holds no rows of numbers."""
+    """None where the text has neither rows of numbers nor a header that names three axes."""
     raw_lines = head[: 1 << 17].splitlines(keepends=True)[:_LINES_SEARCHED]
     if len(head) > 1 << 17:
         del raw_lines[-1:]
     lines = [decode(line).strip("\r\n") for line in raw_lines]
-    filled = [line for line in lines if re.search(r"\d", line)]
-    late = filled[len(filled) // 2 :]
-    sampled = [*late[:: len(late) // _ROWS_SAMPLED + 1], *late[-2:]]
+    sampled = _few([line for line in lines if re.search(r"\d", line)])
     delimiter = _delimiter(sampled)
     rows = [split_cells(line, delimiter) for line in sampled]
     counts = [_count_numbers(row) for row in rows]
     if (needed := min(3, max(counts, default=0))) < 2:
-        return None
+        return _bare_header(lines, raw_lines)
     rows = [row for row, count in zip(rows, counts, strict=True) if count >= needed]
     width = sorted(map(len, rows))[len(rows) // 2]
     if width > MOST_COLUMNS:
@@ -51,18 +80,57 @@ def find_layout(head: bytes) -> Layout | None:
     above: list[list[str]] = []
     for line in lines:
         cells = split_cells(line.lstrip("#% "), delimiter)
-        if _count_numbers(cells) >= needed and not _numbers_the_columns(cells):
+        is_row = _count_numbers(cells) >= needed and not line.startswith(("#", "%", "//"))
+        if is_row and not _numbers_the_columns(cells):
             break
         above.append(cells)
-    names, title_lines, data_line = _header(above, rows[0])
+    names, name_line, data_line = _header(above, rows[0])
+    preamble = [*lines[:name_line], *lines[data_line : len(above)]]
+    data = [split_cells(line, delimiter) for line in lines[len(above) :][:SAMPLE_ROWS]]
+    if declared := _start_and_rate(data[:2]):
+        preamble, data, data_line = [*preamble, declared], data[2:], len(above) + 2
+    while data_line < len(above) and lines[data_line][:1] in "#%":
+        data_line += 1
     return Layout(
+        tuple(_padded(names, width)),
+        [_padded(row, width) for row in data if any(row)],
+        "\n".join(preamble),
         delimiter,
         decimal_mark([cell for row in rows for cell in row]),
-        "\n".join(lines[:title_lines]),
-        tuple(_padded(names, width)),
         sum(map(len, raw_lines[:data_line])),
-        [_padded(row, width) for row in rows],
     )
+
+
+def _few(rows: list[Row]) -> list[Row]:
+    """From the later half, which no title reaches."""
+    late = rows[len(rows) // 2 :]
+    return [*late[:: len(late) // _ROWS_SAMPLED + 1], *late[-2:]]
+
+
+def _bare_header(lines: list[str], raw_lines: list[bytes]) -> Layout | None:
+    """Values may begin further down; if they never do, the refusal can name the columns."""
+    for number, line in enumerate(lines):
+        for delimiter in DELIMITERS:
+            if len(line) < 5000 and names_axes(names := split_cells(line, delimiter)):
+                rows = [split_cells(row, delimiter) for row in lines[number + 1 :][:SAMPLE_ROWS]]
+                return Layout(
+                    tuple(names),
+                    [_padded(row, len(names)) for row in rows if any(row)],
+                    "\n".join(lines[:number]),
+                    delimiter,
+                    skip_bytes=sum(map(len, raw_lines[: number + 1])),
+                )
+    return None
+
+
+def _start_and_rate(rows: list[list[str]]) -> str:
+    """Wristbands give the start in the first row and the rate in the second, for each axis."""
+    cells = [set(filter(None, row)) for row in rows]
+    if [len(row) for row in cells] != [1, 1]:
+        return ""
+    (start,), (rate,) = cells
+    is_declared = _START.fullmatch(start) and 0 < to_number(rate) < 20_000
+    return f"start: {start}\nrate: {rate} Hz" if is_declared else ""
 
 
 def _delimiter(lines: list[str]) -> str:
@@ -90,8 +158,11 @@ def _numbers_the_columns(cells: list[str]) -> bool:
 def _header(above: list[list[str]], row: list[str]) -> tuple[list[str], int, int]:
     """The names, the number of lines before them, and the line where the data start."""
     needed = min(3, sum(map(bool, row)))
-    candidates = [number for number, cells in enumerate(above) if any(cells)][-6:]
-    for number in reversed(candidates):
+    filled = [number for number, cells in enumerate(above) if any(cells)]
+    # Remarks may follow the header, and have words enough to pass for one.
+    with_axes = [number for number in filled if len(above[number]) >= len(row) - 1]
+    with_axes = [number for number in with_axes if names_axes(above[number])]
+    for number in reversed(with_axes or filled[-6:]):
         if len({cell for cell in above[number] if _is_name(cell)}) < needed:
             continue
         names, data_line = above[number], number + 1

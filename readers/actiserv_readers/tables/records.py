@@ -1,17 +1,19 @@
 """A small table of text, such as labels or metadata, as rows keyed by squashed column names."""
 
+import csv
 import io
 from collections.abc import Callable
 from itertools import islice
 
 from actiserv_core.errors import InputError
 from actiserv_readers.containers.files import File
-from actiserv_readers.limits import LARGEST_WHOLE_BYTES, MOST_LABELS
+from actiserv_readers.containers.text import decode, eastern_code_page, line_blocks, marked_encoding
+from actiserv_readers.limits import LARGEST_WHOLE_BYTES, LONGEST_LINE_BYTES, MOST_LABELS
 from actiserv_readers.tables.cells import DELIMITERS, split_cells
-from actiserv_readers.tables.text import decode, eastern_code_page, line_blocks, marked_encoding
 from actiserv_readers.units import squash
 
 _LINES_SEARCHED = 50
+_MOST_LINES_IN_A_ROW = 50
 
 
 def read_records(
@@ -45,7 +47,23 @@ def read_records(
 def _rows(
     lines: list[str], skipped: int, delimiter: str, names: list[str]
 ) -> dict[int, dict[str, str]]:
-    rows = enumerate(
-        (split_cells(line.rstrip("\n"), delimiter) for line in lines[skipped:]), skipped + 1
-    )
-    return {number: dict(zip(names, cells, strict=False)) for number, cells in rows if any(cells)}
+    rows, number = {}, skipped
+    while number < len(lines):
+        count = _lines_of_row(lines[number : number + _MOST_LINES_IN_A_ROW], delimiter)
+        text = " ".join(line.rstrip("\n") for line in lines[number : number + count])
+        if any(cells := split_cells(text, delimiter)):
+            rows[number + 1] = dict(zip(names, cells, strict=False))
+        number += count
+    return rows
+
+
+def _lines_of_row(lines: list[str], delimiter: str) -> int:
+    """A quoted cell may hold line breaks, but a quote that is never closed swallows no rows."""
+    if '"' not in lines[0]:
+        return 1
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+    try:
+        next(reader)
+    except csv.Error:
+        return 1
+    return reader.line_num if sum(map(len, lines[: reader.line_num])) < LONGEST_LINE_BYTES else 1

@@ -1,1 +1,1 @@
-"""From what a file says about time to one rising clock for all its sensors."""
+"""Step 3, settle time: which column is the clock, and its rows in order and on the calendar."""

@@ -10,7 +10,8 @@ from actiserv_core.arrays import Bools, Floats
 from actiserv_core.signal.grid import LONGEST_GAP_S
 from actiserv_readers.findings import Findings
 from actiserv_readers.timing.blocks import Block
-from actiserv_readers.timing.candidates import typical_step
+from actiserv_readers.timing.candidates import is_shuffled, typical_step
+from actiserv_readers.timing.continuity import DUPLICATES
 
 _MOST_IN_A_BUNCH = 100_000
 
@@ -25,6 +26,9 @@ class Cadence(NamedTuple):
 def measure_cadence(head: Block, *, stamped: bool) -> Cadence:
     """`stamped` is false where times are counted from a rate, and so say nothing of readings."""
     head = head.where(np.isfinite(head.time_s) & np.isfinite(head.values).all(axis=0))
+    if is_shuffled(head.time_s):
+        head = head[np.sort(np.unique(np.r_[[head.time_s], head.values], True, axis=1)[1])]
+        head = head[np.argsort(head.time_s, kind="stable")]
     if not stamped or len(head) < 20:
         return Cadence(typical_step(head.time_s))
     changed = head.values[:, 1:] != head.values[:, :-1]
@@ -49,6 +53,10 @@ def drop_repeats(blocks: Iterable[Block], cadence: Cadence, findings: Findings) 
         if not block:
             yield block
             continue
+        if not cadence.repeats and block.steps_within(1e-12, math.inf, before_s=last.time_s[0]):
+            last = block[-1:]
+            yield block
+            continue
         twins = np.r_[block.time_s[:1] == last.time_s, block.time_s[1:] == block.time_s[:-1]]
         if cadence.repeats:
             new = _differs(block.values, last.values)
@@ -59,7 +67,7 @@ def drop_repeats(blocks: Iterable[Block], cadence: Cadence, findings: Findings) 
             changed_s = since_s[-1]
         elif twins.any() and not cadence.bunch_s:
             kept = ~twins | _differs(block.values, last.values)
-            findings.count("Rows left out as duplicates", (~kept).sum())
+            findings.count(DUPLICATES, (~kept).sum())
         else:
             kept = np.ones(len(block), bool)
         last = block[-1:]
@@ -110,8 +118,9 @@ def _starts_bunch(time_s: Floats, cadence: Cadence) -> Bools:
 
 
 def _spread(block: Block, last_s: float, next_s: float, cadence: Cadence) -> Block:
-    if (is_start := _starts_bunch(block.time_s, cadence)).all():
+    if not block or block.steps_within(cadence.bunch_s + 1e-12, math.inf):
         return block
+    is_start = _starts_bunch(block.time_s, cadence)
     starts = np.flatnonzero(is_start)
     counts = np.diff(starts, append=len(block))
     start_s = block.time_s[starts]

@@ -2,13 +2,14 @@
 
 import math
 from dataclasses import dataclass, field
+from datetime import tzinfo
 from typing import Literal, TypeAlias
 
 import numpy as np
 
 from actiserv_core.arrays import Floats
 from actiserv_readers.options import DateOrder
-from actiserv_readers.tables.table import Columns
+from actiserv_readers.tables.table import Columns, as_texts, row_count
 from actiserv_readers.timing.dates import parse_column
 
 # `utc` and `local` count from 1970; `time_of_day` starts again after a period.
@@ -26,10 +27,24 @@ class Clock:
     texts: tuple[int, ...] = ()
     # Where the text gives UTC offsets: from each time on, the offset in force.
     offsets_s: dict[float, float] = field(default_factory=dict)
+    zone: tzinfo | None = None  # that the text names
+    stamps_packets: bool = False  # Only the first row of each has a time.
 
-    def seconds(self, block: Columns, first_row: int = 0) -> Floats:
-        rows = len(next(iter(block.values())))
-        return np.arange(first_row, first_row + rows) / self.rate_hz
+    @property
+    def is_stamped(self) -> bool:
+        return bool(self.numbers or self.texts)
+
+    def seconds(self, block: Columns, first_row: int = 0, before_s: float = math.nan) -> Floats:
+        """`before_s` is the last time that the blocks before gave."""
+        time_s = self._read(block, first_row, before_s)
+        if not self.stamps_packets:
+            return time_s
+        stamped = np.where(np.isnan(time_s), 0, np.arange(1, len(time_s) + 1))
+        filled: Floats = np.r_[before_s, time_s][np.maximum.accumulate(stamped)]
+        return filled
+
+    def _read(self, block: Columns, first_row: int, before_s: float) -> Floats:
+        return np.arange(first_row, first_row + row_count(block)) / self.rate_hz
 
 
 @dataclass(kw_only=True)
@@ -37,19 +52,30 @@ class NumberClock(Clock):
     unit_s: float
     zero_s: float = 0.0
 
-    def seconds(self, block: Columns, first_row: int = 0) -> Floats:
-        values = block[self.numbers[0]]
-        time_s: Floats = np.where(np.abs(values) < 1e20, values, np.nan)
-        time_s *= self.unit_s
-        time_s += self.zero_s
-        return time_s
+    def _read(self, block: Columns, first_row: int, before_s: float) -> Floats:
+        time_s: Floats = block[self.numbers[0]]
+        if not -1e20 < time_s.min(initial=0) <= time_s.max(initial=0) < 1e20:
+            time_s = np.where(np.abs(time_s) < 1e20, time_s, np.nan)
+        time_s = time_s if self.unit_s == 1 else time_s * self.unit_s
+        return time_s + self.zero_s if self.zero_s else time_s
+
+
+@dataclass(kw_only=True)
+class StepClock(NumberClock):
+    """Each row has the time since the row before."""
+
+    def _read(self, block: Columns, first_row: int, before_s: float) -> Floats:
+        steps_s = super()._read(block, first_row, before_s)
+        sound = (steps_s >= 0) & (steps_s < 1e7)
+        time_s = np.where(sound, steps_s, 0).cumsum() + np.nan_to_num(before_s)
+        return np.where(sound, time_s, np.nan)
 
 
 @dataclass(kw_only=True)
 class TextClock(Clock):
     order: DateOrder
 
-    def seconds(self, block: Columns, first_row: int = 0) -> Floats:
+    def _read(self, block: Columns, first_row: int, before_s: float) -> Floats:
         local_s, offset_s = parse_column(self.cells(block), self.order)
         if self.base != "utc":
             return local_s
@@ -64,4 +90,4 @@ class TextClock(Clock):
             return block[self.texts[0]]
         from pyarrow.compute import binary_join_element_wise
 
-        return binary_join_element_wise(*(block[column] for column in self.texts), b" ")
+        return binary_join_element_wise(*(block[column] for column in self.texts), as_texts(" ")[0])

@@ -1,29 +1,36 @@
 """From a clock as written, with its slips and jumps, to times that only rise."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from datetime import tzinfo
+from datetime import UTC, datetime, tzinfo
 
 import numpy as np
 
+from actiserv_core.arrays import Bools, Ints
 from actiserv_core.signal.grid import LONGEST_GAP_S
 from actiserv_readers.findings import Findings
 from actiserv_readers.timing.blocks import Block
 from actiserv_readers.timing.wall import offsets_at_local_s
 
-# Rows up to this much out of order are sorted. A longer step back is a clock that started again.
+# Rows up to this much out of order are simply sorted. A longer step is a jump.
 DISORDER_S = 5.0
 _RESTART_GAP_S = 2 * LONGEST_GAP_S
 _LONE_END_S = 6 * 3600
 _MOST_HELD_ROWS = 500_000
 _HOUR_S = 3600
+SORTED = "Steps back in time, mended by sorting"
+DUPLICATES = "Rows left out as duplicates"
 
 
 def drop_strays(blocks: Iterable[Block], findings: Findings) -> Iterator[Block]:
     """Leave out rows with no time, and single rows whose time is far from their neighbours'."""
     held, before_s = None, math.nan
     for block in blocks:
+        if block and not held and block.steps_within(-DISORDER_S, DISORDER_S, before_s=before_s):
+            before_s = block.time_s[-1]
+            yield block
+            continue
         readable = np.isfinite(block.time_s)
         findings.count("Rows left out for an unreadable time", (~readable).sum())
         if not (block := block.where(readable).after(held)):
@@ -52,8 +59,8 @@ def drop_strays(blocks: Iterable[Block], findings: Findings) -> Iterator[Block]:
 
 
 @dataclass
-class Jumps:
-    """Undoes midnight, summer time and restarts, keeping what must be added to the clock."""
+class Calendar:
+    """Undoes midnight and summer time."""
 
     findings: Findings
     period_s: float = math.inf
@@ -62,40 +69,23 @@ class Jumps:
     # Where no zone is known: from each mended time on, how far the clock has been put forward.
     changes_s: dict[float, float] = field(default_factory=dict)
     _shift_s: float = 0.0
-    _restart_s: float = 0.0
-    _offset_s: float = 0.0
-    _highest_s: float = -math.inf
+    _offset_s: float = math.nan
 
     def mend(self, blocks: Iterable[Block]) -> Iterator[Block]:
-        last_s = math.nan
-        for block in blocks:
-            if math.isnan(last_s) and self.zone:
-                self._offset_s = offsets_at_local_s(block.time_s[0], self.zone)[0]
-            steps_s = np.diff(block.time_s, prepend=last_s)
-            time_s = block.time_s + (self._shift_s + self._restart_s)
-            if len(jumps := np.flatnonzero(np.abs(steps_s) > DISORDER_S)):
-                added_s = np.zeros(len(block))
-                for row in jumps:
-                    added_s[row] = self._jump(block.time_s[row] - steps_s[row], block.time_s[row])
-                time_s += added_s.cumsum()
-            last_s = block.time_s[-1]
-            yield Block(time_s, block.values)
+        if not self.is_local and math.isinf(self.period_s):
+            return iter(blocks)
+        return _shifted(blocks, self._shift_after, DISORDER_S)
 
-    def _jump(self, before_s: float, after_s: float) -> float:
-        """What to add from this row on."""
-        was_s = self._shift_s + self._restart_s
-        self._highest_s = max(self._highest_s, before_s + self._shift_s)
+    def _shift_after(self, before_s: float, after_s: float) -> float:
+        if math.isnan(self._offset_s):
+            self._offset_s = offsets_at_local_s(before_s, self.zone)[0] if self.zone else 0.0
         if after_s - before_s < -self.period_s / 2:
             self._shift_s += self.period_s
+        elif after_s - before_s > 0.95 * self.period_s:  # a late batch from before midnight
+            self._shift_s -= self.period_s
         elif self.is_local:
             self._undo_summer_time(before_s, after_s)
-        behind_s = before_s + was_s - (after_s + self._shift_s)
-        if behind_s - self._restart_s > DISORDER_S:
-            self.findings.count("Restarts of the clock, each read as a short gap", 1)
-            self._restart_s = behind_s + _RESTART_GAP_S
-        elif self._restart_s and after_s + self._shift_s >= self._highest_s:
-            self._restart_s = max(0.0, behind_s + _RESTART_GAP_S)  # The clock is right again.
-        return self._shift_s + self._restart_s - was_s
+        return self._shift_s
 
     def _undo_summer_time(self, before_s: float, after_s: float) -> None:
         if self.zone:
@@ -104,13 +94,10 @@ class Jumps:
             change_s = (first if goes_on else second) - self._offset_s
         else:
             change_s = math.copysign(_HOUR_S, after_s - before_s)
-            at_night = (after_s + _HOUR_S) % 86_400 < 6 * _HOUR_S
-            on_the_hour = at_night and after_s % _HOUR_S < LONGEST_GAP_S
-            if not (on_the_hour and abs(after_s - before_s - change_s) <= LONGEST_GAP_S):
+            is_an_hour = abs(after_s - before_s - change_s) <= LONGEST_GAP_S
+            if not (is_an_hour and _clocks_may_change(after_s)):
                 return
-            self.changes_s[after_s + self._shift_s + self._restart_s - change_s] = (
-                self._offset_s + change_s
-            )
+            self.changes_s[after_s + self._shift_s - change_s] = self._offset_s + change_s
             self.findings.warn(
                 "The clock jumps by exactly an hour at night, which is read as a change of summer "
                 "time. If it is not, give the zone with --timezone."
@@ -119,23 +106,92 @@ class Jumps:
         self._shift_s -= change_s
 
 
+def _clocks_may_change(local_s: float) -> bool:
+    """On the hour, in a night of a weekend in spring or autumn. Else an hour's file is missing."""
+    if (local_s + _HOUR_S) % 86_400 >= 6 * _HOUR_S or local_s % _HOUR_S >= LONGEST_GAP_S:
+        return False
+    if not 1e8 < local_s < 1e11:  # It has no date.
+        return True
+    day = datetime.fromtimestamp(local_s, UTC)
+    return day.month in (3, 4, 9, 10, 11) and day.isoweekday() > 4
+
+
+def undo_restarts(blocks: Iterable[Block], findings: Findings, slack_s: float) -> Iterator[Block]:
+    """A step back of over `slack_s` is a clock that started again, and becomes a short gap."""
+    shift_s, highest_s = 0.0, -math.inf
+
+    def shift_after(before_s: float, after_s: float) -> float:
+        nonlocal shift_s, highest_s
+        highest_s = max(highest_s, before_s)
+        to_a_gap_s = before_s + shift_s - after_s + _RESTART_GAP_S
+        if after_s < before_s:
+            findings.count("Restarts of the clock, each read as a short gap", 1)
+            shift_s = to_a_gap_s
+        elif shift_s and after_s >= highest_s:
+            shift_s = max(0.0, to_a_gap_s)  # The clock is right again.
+        return shift_s
+
+    return _shifted(blocks, shift_after, slack_s)
+
+
+def _shifted(
+    blocks: Iterable[Block], shift_after: Callable[[float, float], float], slack_s: float
+) -> Iterator[Block]:
+    """`shift_after` takes the times around a jump, and gives what to add from there on."""
+    last_s, shift_s = math.nan, 0.0
+    for block in blocks:
+        before_s, last_s = last_s, block.time_s[-1]
+        if block.steps_within(-slack_s, DISORDER_S, before_s=before_s):
+            yield Block(block.time_s + shift_s, block.values) if shift_s else block
+            continue
+        times_s = np.r_[before_s, block.time_s]
+        steps_s = np.diff(times_s)
+        jumps = np.flatnonzero((steps_s < -slack_s) | (steps_s > DISORDER_S))
+        shifts_s = [shift_s, *(shift_after(times_s[row], times_s[row + 1]) for row in jumps)]
+        shift_s, lengths = shifts_s[-1], np.diff(jumps, prepend=0, append=len(block))
+        yield Block(block.time_s + np.repeat(shifts_s, lengths), block.values)
+
+
 def put_in_order(blocks: Iterable[Block], findings: Findings) -> Iterator[Block]:
+    """Sorts blocks that overlap, if none begins more than a few seconds before the last."""
     held, given_s = None, -math.inf
     for block in blocks:
         if held:
             # What lies before all of the new block, and well before its end, is final.
             until_s = min(block.time_s.min(), block.time_s[-1] - DISORDER_S)
-            settled = int(np.searchsorted(held.time_s, until_s, "right"))
+            settled = int(np.searchsorted(held.time_s, until_s))
             if settled := max(settled, len(held) - _MOST_HELD_ROWS):
                 given_s = held.time_s[settled - 1]
-                yield held[:settled]
+                yield held if settled == len(held) else held[:settled]
                 held = held[settled:]
         block = block.after(held)
-        if backward := np.count_nonzero(block.time_s[1:] < block.time_s[:-1]):
-            findings.count("Steps back in time, mended by sorting", backward)
-            block = block[np.argsort(block.time_s, kind="stable")]
+        if not block.steps_within(0, math.inf):
+            block = _sorted(block, findings)
         late = int(np.searchsorted(block.time_s, given_s))
-        findings.count("Rows left out for coming too late", late)
-        held = block[late:]
+        findings.count("Rows left out for coming again, or hours late", late)
+        held = block[late:] if late else block
     if held:
         yield held
+
+
+def _sorted(block: Block, findings: Findings) -> Block:
+    backward = np.diff(block.time_s, prepend=-np.inf) < 0
+    findings.count(SORTED, backward.sum())
+    order = np.argsort(block.time_s, kind="stable")
+    block, legs = block[order], backward.cumsum()[order]
+    if not (block.time_s[1:] == block.time_s[:-1]).any():
+        return block
+    again = _sent_again(block, legs)
+    findings.count(DUPLICATES, again.sum())
+    return block.where(~again)
+
+
+def _sent_again(block: Block, legs: Ints) -> Bools:
+    """Equal rows within one leg are kept: with rounded times, a sensor at rest has them too."""
+    values = np.nan_to_num(block.values, nan=np.inf)
+    order = np.lexsort([legs, *values, block.time_s])
+    rows = np.r_[[block.time_s], values][:, order]
+    is_new = np.r_[True, (rows[:, 1:] != rows[:, :-1]).any(axis=0)]
+    again = np.empty(len(block), bool)
+    again[order] = legs[order] != legs[order][is_new][is_new.cumsum() - 1]
+    return again

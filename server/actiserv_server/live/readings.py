@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from actiserv import Recording
+from actiserv_core.arrays import lengths
 from actiserv_core.signal.grid import GRAVITY_MS2
+from actiserv_readers.findings import NO_GRAVITY
+from actiserv_readers.limits import HARDEST_MS2
 from actiserv_readers.options import Sign
-from actiserv_readers.plan import NO_GRAVITY
-from actiserv_readers.sensors.evidence import lengths
-from actiserv_readers.streams import HARDEST_MS2
 from actiserv_readers.timing.align import Follower
 from actiserv_readers.timing.blocks import Block
 from actiserv_readers.units import squash

@@ -75,6 +75,14 @@ def line_blocks(file: File) -> Iterator[bytes]:
         yield rest + b"\n"
 
 
+def line_excerpts(file: File, count: int, size_bytes: int) -> list[bytes] | None:
+    """Whole lines from all over a file, if it can be read at any place."""
+    pieces = None if marked_encoding(file) else file.excerpts(count, size_bytes)
+    if pieces is None:
+        return None
+    return [_plain(piece[piece.find(b"\n") + 1 : piece.rfind(b"\n") + 1]) for piece in pieces]
+
+
 def _plain(block: bytes) -> bytes:
     if b"\0" in block:
         block = block.replace(b"\0", b"")

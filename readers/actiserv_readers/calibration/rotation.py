@@ -3,11 +3,17 @@
 from collections.abc import Iterable
 from itertools import islice
 
+from actiserv_core.signal.grid import COUNTS_PER_RAD_S
+from actiserv_readers.calibration.acceleration import Calibration
+from actiserv_readers.findings import Verdict
 from actiserv_readers.options import Options
-from actiserv_readers.sensors.apps import AXIVITY
-from actiserv_readers.sensors.calibration import Verdict
 from actiserv_readers.sensors.channels import Channel
-from actiserv_readers.sensors.evidence import FASTEST_TURN_RAD_S, brisk_length, turn_ratio
+from actiserv_readers.sensors.evidence import (
+    FASTEST_TURN_RAD_S,
+    RUNTIME_COUNTS,
+    brisk_length,
+    turn_ratio,
+)
 from actiserv_readers.timing.blocks import Block
 from actiserv_readers.timing.candidates import typical_step
 from actiserv_readers.units import ROTATION_RAD_S
@@ -17,20 +23,27 @@ _LIVELY_MS2 = 0.5
 
 
 def find_rotation_unit(
-    channel: Channel, rows: Iterable[Block], *, gravity: bool, options: Options
-) -> Verdict:
-    """`rows` are acceleration in m/s² and rotation as written, read only if no label says."""
+    channel: Channel, rows: Iterable[Block], acceleration: Calibration, options: Options
+) -> Verdict | None:
+    """None for raw counts whose size nothing tells.
+
+    `rows` are acceleration in m/s² and rotation as written, read only if no label says.
+    """
     if options.gyro_units:
         return Verdict(options.gyro_units, "as given")
+    if acceleration.unit.value[0].isdigit() and channel.pull.is_whole and not channel.triple.unit:
+        if acceleration.unit.value != RUNTIME_COUNTS:
+            return None
+        return Verdict(f"{COUNTS_PER_RAD_S} per rad/s", "these are the C runtime's counts", True)
     if channel.triple.unit in ROTATION_RAD_S:
         labelled = Verdict(channel.triple.unit, "as the header says")
     elif channel.app.gyro_units:
         labelled = Verdict(channel.app.gyro_units, f"as {channel.app.title} writes it")
     else:
         return _by_motion(
-            rows, gravity=gravity, usual="deg/s" if channel.app is AXIVITY else "rad/s"
+            rows, gravity=acceleration.has_gravity, usual=channel.app.likely_gyro_units
         )
-    brisk = brisk_length(channel.triple.head)
+    brisk = brisk_length(channel.triple.readings)
     if labelled.value == "rad/s" and brisk > FASTEST_TURN_RAD_S:
         return Verdict("deg/s", f"the file suggests rad/s, but it reaches {brisk:.3g}", True)
     return labelled

@@ -22,7 +22,8 @@ class Metadata:
 
 
 def is_metadata(file: File) -> bool:
-    return squash(file.name).startswith("metadata") or file.path.parent.name.lower() == "meta"
+    in_meta = file.path.parent.name.lower() == "meta"
+    return bool(file.size_bytes) and (in_meta or squash(file.name).startswith("metadata"))
 
 
 def read_metadata(files: list[File]) -> Metadata:
