@@ -12,12 +12,13 @@ class RuntimeHook(BuildHookInterface):
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         builder = runpy.run_path(str(Path(self.root, "core/actiserv_core/native/build.py")))
         try:
-            library = builder["build"]()
+            libraries = [builder["build"](variant) for variant in builder["VARIANTS"]]
         except builder["BuildError"] as error:
             self.app.display_warning(f"ActiServ will run in numpy, which is slower, since {error}")
             return
-        # An editable install finds the library where it was built.
+        # An editable install finds them where they were built.
         if version != "editable":
             platform = sysconfig.get_platform().replace("-", "_").replace(".", "_")
-            build_data["force_include"][str(library)] = f"actiserv_core/native/{library.name}"
+            for path in libraries:
+                build_data["force_include"][str(path)] = f"actiserv_core/native/{path.name}"
             build_data.update(pure_python=False, tag=f"py3-none-{platform}")

@@ -1,10 +1,12 @@
 """Every contender learns from the same windows, then decides the same recordings on one core."""
 
+import os
 import pickle
 import tempfile
 import time
 from collections import defaultdict
 from dataclasses import dataclass, field
+from unittest.mock import patch
 
 import click
 import numpy as np
@@ -27,16 +29,20 @@ from rig.device.script import Script, samples_of
 from rig.device.targets import FAST, Target
 
 _USUAL = "TSFEL and a scikit-learn forest"
-_SDK = "ActiServ SDK"
+_SDKS = {
+    "Python, pushes of 64 samples": ("c", HOP),
+    "Python, one sample a call": ("c", 1),
+    "Python with no compiler, pushes of 64": ("numpy", HOP),
+}
 _SAME_FOREST = "emlearn, the same forest, no features"
 _SMALL_FOREST = "emlearn, 20 trees, no features"
 _C = {
-    "ActiServ C, `-O3 -march=native`": FAST,
-    "ActiServ C, `-O2`": Target(("-O2",)),
-    "ActiServ C, `-Os`": Target(("-Os",)),
+    "C, as for a big processor": FAST,
+    "C, `-O2`": Target(("-O2",)),
+    "C, `-Os`": Target(("-Os",)),
 }
 _COLUMNS = ["", "µs a window", "times faster", "share of a core", "accuracy", "bytes"]
-# The two Python contenders take turns, so that both meet the same state of the machine.
+# The Python contenders take turns, so that all meet the same state of the machine.
 _TURN_WINDOWS = 50
 
 
@@ -63,7 +69,7 @@ class _Race:
         self._builds = {name: build(self.model, target, scratch) for name, target in _C.items()}
         self.sizes = {
             _USUAL: len(pickle.dumps(self._forest)),
-            _SDK: len(self.model.to_bytes()),
+            **dict.fromkeys(_SDKS, len(self.model.to_bytes())),
             **{name: built.sections()[0] for name, built in self._builds.items()},
             _SAME_FOREST: self._same.flash_bytes,
             _SMALL_FOREST: self._small.flash_bytes,
@@ -72,11 +78,15 @@ class _Race:
 
     def run(self, windows: Counts) -> None:
         """The windows of one stretch."""
-        recognizer, samples, described = Recognizer(self.model), from_counts(windows), []
-        recognizer.push(samples[0, :HOP], rate_hz=RATE_HZ)
+        samples, described = from_counts(windows), []
+        recognizers = {name: Recognizer(self.model) for name in _SDKS}
+        for name, recognizer in recognizers.items():
+            with patch.dict(os.environ, ACTISERV_ENGINE=_SDKS[name][0]):
+                recognizer.push(samples[0, :HOP], rate_hz=RATE_HZ)
         for start in range(0, len(windows), _TURN_WINDOWS):
             described += self._usual(samples[start : start + _TURN_WINDOWS])
-            self._sdk(recognizer, samples[start : start + _TURN_WINDOWS])
+            for name, recognizer in recognizers.items():
+                self._sdk(name, recognizer, samples[start : start + _TURN_WINDOWS])
         for name, built in self._builds.items():
             _, pushed = built.replay(Script().start(self.model).push(samples_of(windows))).given
             self.records[name].add(pushed.decisions.window, pushed.costs.sum() / 1e9)
@@ -91,12 +101,15 @@ class _Race:
         self.records[_USUAL].add(answers, time.process_time() - start)
         return described
 
-    def _sdk(self, recognizer: Recognizer, windows: Floats) -> None:
-        start = time.process_time()
-        results = [recognizer.push(window[HOP:], rate_hz=RATE_HZ) for window in windows]
-        seconds = time.process_time() - start
+    def _sdk(self, name: str, recognizer: Recognizer, windows: Floats) -> None:
+        engine, size = _SDKS[name]
+        chunks = list(windows[:, HOP:].reshape(-1, size, windows.shape[2]))
+        with patch.dict(os.environ, ACTISERV_ENGINE=engine):
+            start = time.process_time()
+            results = [r for chunk in chunks for r in recognizer.push(chunk, rate_hz=RATE_HZ)]
+            seconds = time.process_time() - start
         number = self.model.activities.index
-        self.records[_SDK].add([number(result.window_activity) for [result] in results], seconds)
+        self.records[name].add([number(result.window_activity) for result in results], seconds)
 
 
 def table(study: Study, train_windows: int, recordings: int | None) -> Table:

@@ -26,6 +26,7 @@ extern "C" {
 #define ACTISERV_MOST_FEATURES 387
 #define ACTISERV_MOST_OPENING 4096
 #define ACTISERV_FILTER_STEPS 12
+#define ACTISERV_LANES 8 /* the axes, and padding to the width of a vector register */
 
 /* What a sample holds. The sign is Android's: flat and face up, az is +9.81 m/s^2. */
 typedef enum {
@@ -111,13 +112,13 @@ typedef struct {
 typedef struct {
     uint8_t axes, factor, early;
     int32_t span, ahead, gain;
-    int16_t from[ACTISERV_MOST_AXES], to[ACTISERV_MOST_AXES];
-    int32_t sums[ACTISERV_MOST_AXES][ACTISERV_FILTER_STEPS];
+    int16_t from[ACTISERV_LANES], to[ACTISERV_LANES];
+    int32_t sums[ACTISERV_FILTER_STEPS][ACTISERV_LANES];
 } actiserv_resampler;
 
 typedef struct {
     int32_t time_us[ACTISERV_MOST_OPENING];
-    int16_t samples[ACTISERV_MOST_OPENING][ACTISERV_MOST_AXES];
+    int16_t samples[ACTISERV_MOST_OPENING][ACTISERV_LANES];
 } actiserv_opening;
 
 typedef struct {
@@ -173,7 +174,7 @@ bool actiserv_push_sensor(actiserv_state *state, actiserv_sensor *sensor, const 
 bool actiserv_push_timed(actiserv_state *state, actiserv_sensor *sensor, int64_t time_us,
                          const int16_t *sample, actiserv_result *result);
 
-/* Where the rate is not known, give a `rate_mhz` of 0 and then 64 KiB of `room`, which must stay.
+/* Where the rate is not known, give a `rate_mhz` of 0 and then 80 KiB of `room`, which must stay.
  * actiserv_push_timed then measures the rate over the first 1.28 s, and again after each gap.
  */
 void actiserv_sensor_measure_rate(actiserv_sensor *sensor, actiserv_opening *room);

@@ -22,6 +22,9 @@ int32_t actiserv_exp2(int32_t bits) {
 
 /* The square root of a value below 2^34, rounded down. */
 int32_t actiserv_root(uint64_t value) {
+#if ACTISERV_BIG_PROCESSOR
+    return (int32_t)__builtin_sqrt((double)(int64_t)value);
+#else
     /* All but the last bit come from a quarter of the value, in 32-bit arithmetic. */
     uint32_t quarter = (uint32_t)(value >> 2), half = 0;
     for (uint32_t bit = 1u << 15; bit > 0; bit >>= 1) {
@@ -30,6 +33,7 @@ int32_t actiserv_root(uint64_t value) {
     }
     uint32_t odd = 2 * half + 1;
     return (int32_t)((uint64_t)odd * odd <= value ? odd : odd - 1);
+#endif
 }
 
 /* Division by a positive number that rounds down, where C's own rounds towards zero. */

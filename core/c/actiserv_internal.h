@@ -8,6 +8,13 @@
 typedef char actiserv_needs_int_of_32_bits[sizeof(int) >= 4 ? 1 : -1];
 typedef char actiserv_needs_shifts_that_round_down[(-3 >> 1) == -2 ? 1 : -1];
 
+/* Define it as 1, with -fno-math-errno, for a processor with vector registers and a square root in
+ * double precision. The results are the same.
+ */
+#ifndef ACTISERV_BIG_PROCESSOR
+#define ACTISERV_BIG_PROCESSOR 0
+#endif
+
 enum {
     WINDOW = ACTISERV_WINDOW,
     STEP_US = 1000000 / ACTISERV_RATE_HZ,
@@ -90,7 +97,7 @@ bool actiserv_resampler_next(actiserv_resampler *resampler, int16_t *out);
 
 /* actiserv_sensor.c */
 bool actiserv_take_timed(actiserv_state *state, actiserv_sensor *sensor, int64_t time_us,
-                         const int16_t sample[ACTISERV_MOST_AXES]);
+                         const int16_t sample[ACTISERV_LANES]);
 
 /* actiserv_signals.c */
 int32_t actiserv_mean(const int16_t *signal);

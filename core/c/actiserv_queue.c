@@ -10,13 +10,22 @@ enum {
     LARGEST_GAP = 255   /* from a cluster's centre: 16 deviations */
 };
 
-/* The features that a module reads, within +-127 and with 32 steps to a standard deviation. */
-static void scale(int16_t *inputs, const actiserv_state *state, const actiserv_module *module) {
-    const actiserv_set *set = &state->set;
+/* Within +-127, and with 32 steps to a standard deviation. */
+static inline int16_t scaled(const actiserv_state *state, int feature) {
+    int32_t centred = state->features[feature] - i16_at(state->set.means, feature);
+    return (int16_t)clamp(centred * i16_at(state->set.gains, feature) >> 12, -127, 127);
+}
+
+/* The features that a module reads. */
+static void scale(int16_t *restrict inputs, const actiserv_state *state,
+                  const actiserv_module *module) {
+    bool reads_all = module->inputs == actiserv_layout_of(state->set.sensors)->features;
+    if (ACTISERV_BIG_PROCESSOR && reads_all) {
+        for (int at = 0; at < module->inputs; at++) inputs[at] = scaled(state, at);
+        return;
+    }
     for (int feature = 0, count = 0; count < module->inputs; feature++) {
-        if (!bit_at(module->reads, feature)) continue;
-        int32_t centred = state->features[feature] - i16_at(set->means, feature);
-        inputs[count++] = (int16_t)clamp(centred * i16_at(set->gains, feature) >> 12, -127, 127);
+        if (bit_at(module->reads, feature)) inputs[count++] = scaled(state, feature);
     }
 }
 
@@ -119,8 +128,8 @@ bool actiserv_is_unknown(const actiserv_state *state) {
         for (int feature = 0; feature < count && distance <= set->threshold; feature++) {
             int at = cluster * count + feature;
             int32_t gap = magnitude(state->features[feature] - i16_at(set->centres, at));
-            int32_t scaled = clamp(gap * i16_at(set->centre_gains, at) >> 12, 0, LARGEST_GAP);
-            distance += (uint32_t)(scaled * scaled);
+            int32_t apart = clamp(gap * i16_at(set->centre_gains, at) >> 12, 0, LARGEST_GAP);
+            distance += (uint32_t)(apart * apart);
         }
         if (distance <= set->threshold) return false;
     }

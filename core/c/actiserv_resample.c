@@ -3,6 +3,7 @@
  * A line is drawn from each sample to the next, and read at `factor` points to a step of 50 Hz.
  * With a factor of one those are the output. Otherwise they pass a low-pass filter 12 steps long,
  * which keeps a sum for each output that is under way, and so no history.
+ * Samples have ACTISERV_LANES counts, of which those past the axes are zero.
  */
 #include "actiserv_internal.h"
 
@@ -29,25 +30,41 @@ static void find_taps(int16_t taps[STEPS], int early, int factor) {
     }
 }
 
+/* Vector registers work on all lanes at once. A small chip does only those that it needs. */
+static int lanes_of(const actiserv_resampler *resampler) {
+    return ACTISERV_BIG_PROCESSOR ? ACTISERV_LANES : resampler->axes;
+}
+
+static void add(int32_t *out, const int32_t *sums, int32_t tap, const int32_t *point, int lanes) {
+#if ACTISERV_BIG_PROCESSOR
+    typedef int32_t vector __attribute__((vector_size(4 * ACTISERV_LANES), aligned(4)));
+    *(vector *)out = *(const vector *)sums + tap * *(const vector *)point;
+    (void)lanes;
+#else
+    for (int lane = 0; lane < lanes; lane++) out[lane] = sums[lane] + tap * point[lane];
+#endif
+}
+
 /* Add a point to the sums, which stay within +-2^31. If it completes one, replace it by that. */
-static bool filter(actiserv_resampler *resampler, int16_t *point) {
+static bool filter(actiserv_resampler *resampler, int16_t *restrict point) {
+    static const int32_t nothing[ACTISERV_LANES] = {0};
+    int32_t(*sums)[ACTISERV_LANES] = resampler->sums, wide[ACTISERV_LANES], whole[ACTISERV_LANES];
     int16_t taps[STEPS];
-    bool completes = resampler->early == 0;
+    int lanes = lanes_of(resampler), completes = resampler->early == 0;
     find_taps(taps, resampler->early, resampler->factor);
     resampler->early = (uint8_t)((completes ? resampler->factor : resampler->early) - 1);
-    for (int axis = 0; axis < resampler->axes; axis++) {
-        int32_t *sums = resampler->sums[axis];
-        int16_t value = point[axis];
-        if (!completes) {
-            for (int step = 0; step < STEPS; step++) sums[step] += taps[step] * value;
-            continue;
-        }
-        int32_t whole = sums[0] + taps[0] * value + resampler->gain / 2;
-        for (int step = 1; step < STEPS; step++) sums[step - 1] = sums[step] + taps[step] * value;
-        sums[STEPS - 1] = taps[0] * value; /* the filter's last tap is as its first */
-        point[axis] = saturated(actiserv_divide(whole, resampler->gain));
+    for (int lane = 0; lane < lanes; lane++) wide[lane] = point[lane];
+    if (completes) add(whole, sums[0], taps[0], wide, lanes);
+    for (int step = completes; step < STEPS; step++) {
+        add(sums[step - completes], sums[step], taps[step], wide, lanes);
     }
-    return completes;
+    if (!completes) return false;
+    add(sums[STEPS - 1], nothing, taps[0], wide, lanes); /* the last tap is as the first */
+    for (int axis = 0; axis < resampler->axes; axis++) {
+        int32_t gain = resampler->gain;
+        point[axis] = saturated(actiserv_divide(whole[axis] + gain / 2, gain));
+    }
+    return true;
 }
 
 /* As if the first sample had stood for ever. */
@@ -62,7 +79,7 @@ static void prime(actiserv_resampler *resampler) {
     for (int step = STEPS - 1; step >= 0; step--) {
         resampler->gain += past[step];
         for (int axis = 0; axis < resampler->axes; axis++) {
-            resampler->sums[axis][step] = (resampler->gain - taps[step]) * resampler->to[axis];
+            resampler->sums[step][axis] = (resampler->gain - taps[step]) * resampler->to[axis];
         }
     }
 }
@@ -77,22 +94,22 @@ void actiserv_resampler_start(actiserv_resampler *resampler, int32_t count, cons
 
 /* Times on a line are in microseconds times the factor, so that every point's is whole. */
 void actiserv_resampler_add(actiserv_resampler *resampler, int32_t after_us,
-                            const int16_t *sample) {
+                            const int16_t *restrict sample) {
     resampler->ahead -= resampler->span;
     resampler->span = after_us * resampler->factor;
-    for (int axis = 0; axis < resampler->axes; axis++) {
-        resampler->from[axis] = resampler->to[axis];
-        resampler->to[axis] = sample[axis];
+    for (int lane = 0; lane < lanes_of(resampler); lane++) {
+        resampler->from[lane] = resampler->to[lane];
+        resampler->to[lane] = sample[lane];
     }
 }
 
-static void interpolate(const actiserv_resampler *resampler, int16_t *point) {
-    for (int axis = 0; axis < resampler->axes; axis++) point[axis] = resampler->to[axis];
+static void interpolate(const actiserv_resampler *resampler, int16_t *restrict point) {
+    for (int lane = 0; lane < lanes_of(resampler); lane++) point[lane] = resampler->to[lane];
     if (resampler->ahead == resampler->span) return;
     int32_t share = (int32_t)(((uint64_t)resampler->ahead << 15) / (uint32_t)resampler->span);
-    for (int axis = 0; axis < resampler->axes; axis++) {
-        int32_t rise = (point[axis] - resampler->from[axis]) * share; /* +-2^31 */
-        point[axis] = (int16_t)(resampler->from[axis] + ((rise + ONE / 2) >> 15));
+    for (int lane = 0; lane < lanes_of(resampler); lane++) {
+        int32_t rise = (point[lane] - resampler->from[lane]) * share; /* +-2^31 */
+        point[lane] = (int16_t)(resampler->from[lane] + ((rise + ONE / 2) >> 15));
     }
 }
 

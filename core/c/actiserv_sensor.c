@@ -51,7 +51,7 @@ int64_t actiserv_window_start_us(const actiserv_sensor *sensor) { return sensor-
 
 /* Move outputs into the window until it is full. The rest wait, so that it can still be read. */
 static bool fill(actiserv_state *state, actiserv_sensor *sensor) {
-    int16_t sample[ACTISERV_MOST_AXES] = {0};
+    int16_t sample[ACTISERV_LANES] = {0};
     while (actiserv_resampler_next(&sensor->resampler, sample)) {
         if (!actiserv_take(state, sample)) continue;
         sensor->window_us += sensor->has_window ? HOP_US : 0;
@@ -66,7 +66,7 @@ static void measure(actiserv_state *state, actiserv_sensor *sensor, const int16_
     actiserv_opening *room = sensor->room;
     int32_t time_us = (int32_t)(sensor->last_us - sensor->window_us), last = sensor->kept++;
     room->time_us[last] = time_us;
-    for (int axis = 0; axis < ACTISERV_MOST_AXES; axis++) room->samples[last][axis] = sample[axis];
+    for (int lane = 0; lane < ACTISERV_LANES; lane++) room->samples[last][lane] = sample[lane];
     if (time_us < HOP_US && sensor->kept < ACTISERV_MOST_OPENING) return;
 
     actiserv_resampler_start(&sensor->resampler, last, room->samples[0]);
@@ -94,7 +94,7 @@ static void start(actiserv_state *state, actiserv_sensor *sensor, const int16_t 
 
 /* Take a sample in the runtime's counts, and say whether the state now holds a new window. */
 bool actiserv_take_timed(actiserv_state *state, actiserv_sensor *sensor, int64_t time_us,
-                         const int16_t sample[ACTISERV_MOST_AXES]) {
+                         const int16_t sample[ACTISERV_LANES]) {
     if (sensor->resampler.axes == 0 || (sensor->rate_mhz == 0 && !sensor->room)) return false;
     uint64_t after_us = (uint64_t)time_us - (uint64_t)sensor->last_us;
     bool follows = sensor->running && time_us >= sensor->last_us && after_us <= LONGEST_GAP_US;
@@ -114,7 +114,7 @@ bool actiserv_take_timed(actiserv_state *state, actiserv_sensor *sensor, int64_t
 
 bool actiserv_push_timed(actiserv_state *state, actiserv_sensor *sensor, int64_t time_us,
                          const int16_t *sample, actiserv_result *result) {
-    int16_t counts[ACTISERV_MOST_AXES] = {0};
+    int16_t counts[ACTISERV_LANES] = {0};
     for (int axis = 0; axis < sensor->resampler.axes; axis++) {
         int64_t scaled = sample[axis] * sensor->gains[axis >= 3] + ((int64_t)1 << 31); /* +-2^61 */
         counts[axis] = saturated((int32_t)(scaled >> 32));

@@ -33,10 +33,17 @@ static void square(int32_t *restrict squares, const int16_t *vectors, int axes) 
     }
 }
 
-/* All 128 square roots grow together, a bit at a time, so that a compiler can vectorise them. */
 void actiserv_lengths(int16_t *restrict out, const int16_t *vectors, int axes) {
     int32_t squares[WINDOW];
     square(squares, vectors, axes);
+#if ACTISERV_BIG_PROCESSOR
+    for (int t = 0; t < WINDOW; t++) {
+        /* Single precision is quicker, and at most one too high. */
+        int32_t root = (int32_t)__builtin_sqrtf((float)squares[t]);
+        out[t] = (int16_t)(root - (root * root > squares[t]));
+    }
+#else
+    /* All 128 roots grow together, a bit at a time, so that a compiler can vectorise them. */
     for (int t = 0; t < WINDOW; t++) out[t] = 0;
     for (int bit = 1 << 14; bit > 0; bit >>= 1) {
         for (int t = 0; t < WINDOW; t++) {
@@ -44,6 +51,7 @@ void actiserv_lengths(int16_t *restrict out, const int16_t *vectors, int axes) {
             out[t] = trial * trial <= squares[t] ? trial : out[t];
         }
     }
+#endif
 }
 
 /* Scale a vector within +-2^46 to unit length. Zero stays zero. */

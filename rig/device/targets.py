@@ -79,7 +79,8 @@ def cortex(cpu, board, level="-Os"):
 
 
 SMALL = Target(("-Os", NO_FLOATS))
-FAST = Target(("-O3", "-march=native"))
+BIG = ("-DACTISERV_BIG_PROCESSOR=1", "-fno-math-errno")
+FAST = Target(("-O3", "-march=native", *BIG))
 SANITIZED = Target(("-O1", "-g", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"))
 # QEMU has no M0+. The micro:bit's M0 has the same instructions.
 M0_PLUS = cortex("cortex-m0plus", "microbit")

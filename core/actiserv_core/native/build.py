@@ -18,7 +18,14 @@ from pathlib import Path
 _HERE = Path(__file__).parent
 _FLAGS = ["-std=c99", "-O3", "-shared", "-fPIC", "-flto", "-fno-semantic-interposition"]
 _FLAGS += ["-ffp-contract=off"]  # times must round as they do in numpy
+_FLAGS += ["-DACTISERV_BIG_PROCESSOR=1", "-fno-math-errno"]
 _SUFFIX = ".dll" if sys.platform == "win32" else ".so"
+
+
+# Every 64-bit processor has some vector instructions. Most x86 have wider ones too.
+VARIANTS: dict[str, list[str]] = {"plain": []}
+if platform.machine().lower() in ("x86_64", "amd64"):
+    VARIANTS["avx2"] = ["-mavx2"]
 
 
 class BuildError(Exception):
@@ -34,28 +41,29 @@ def source_folder() -> Path:
     return (_HERE.parent.parent if in_checkout() else _HERE.parent) / "c"
 
 
-def library_path() -> Path:
+def library_path(variant: str) -> Path:
     digest = hashlib.sha256(" ".join([*_FLAGS, sys.platform, platform.machine()]).encode())
     for path in _sources("*.[ch]"):
         digest.update(path.name.encode() + b"\0" + path.read_bytes())
-    return _HERE / f"runtime-{digest.hexdigest()[:16]}{_SUFFIX}"
+    return _HERE / f"runtime-{digest.hexdigest()[:16]}.{variant}{_SUFFIX}"
 
 
-def build() -> Path:
+def build(variant: str) -> Path:
     """The library for today's source, compiled if it is not there. Older ones are removed."""
-    library = library_path()
+    library = library_path(variant)
     if library.exists():
         return library
     try:
         # Another process may be building or loading it, so it appears whole or not at all.
         with tempfile.TemporaryDirectory(prefix="runtime-", dir=_HERE) as scratch:
             made = Path(scratch) / library.name
-            command = [*_compiler(), *_FLAGS, *map(str, _sources("*.c")), "-o", str(made)]
+            command = [*_compiler(), *_FLAGS, *VARIANTS[variant], "-o", str(made)]
+            command += map(str, _sources("*.c"))
             done = subprocess.run(command, capture_output=True, text=True, errors="replace")
             if done.returncode:
                 raise BuildError(f"{command[0]} failed: {done.stderr.strip()[:1000]}")
             made.replace(library)
-        for other in set(_HERE.glob(f"runtime-*{_SUFFIX}")) - {library}:
+        for other in set(_HERE.glob(f"runtime-*{_SUFFIX}")) - set(map(library_path, VARIANTS)):
             other.unlink(missing_ok=True)
     except OSError as error:
         raise BuildError(f"it could not be compiled: {error}") from error

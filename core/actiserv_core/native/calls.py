@@ -1,12 +1,15 @@
 """Arrays to the C runtime and back. C trusts the shapes, so they are checked here.
 
 State lives in `array`s that hold no pointer which C follows, so it can be copied and pickled.
+Input goes as bytes, since copying a window takes less time than asking numpy for its address.
 """
 
 from array import array
-from typing import TypeAlias
+from ctypes import addressof, c_char
+from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from actiserv_core.arrays import Counts, Floats, Ints
 from actiserv_core.errors import ModelError
@@ -27,7 +30,7 @@ def describe(windows: Counts, sensors: Profile) -> Counts:
     for start in range(0, len(windows), _BATCH):
         batch, out = windows[start : start + _BATCH], features[start:]
         runtime().actiserv_host_describe(
-            profile, batch.ctypes.data, len(batch), batch.shape[2], out.ctypes.data
+            profile, batch.tobytes(), len(batch), batch.shape[2], _address(out)
         )
     return features
 
@@ -56,10 +59,10 @@ class LoadedSet:
             _address(state),
             _address(self._set),
             _address(walk),
-            windows.ctypes.data,
+            windows.tobytes(),
             len(windows),
             windows.shape[2],
-            rows.ctypes.data,
+            _address(rows),
         )
         return rows
 
@@ -77,30 +80,27 @@ class Cutter:
 
     def push(self, time_s: Floats, samples: Floats) -> tuple[Counts, Floats]:
         """The windows that are completed, and for each its start and whether it is a first."""
-        time_s = np.ascontiguousarray(time_s, np.float64)
-        samples = np.ascontiguousarray(samples, np.float64)
-        if samples.shape != (*time_s.shape, self._axes):
+        time_s, samples = np.asarray(time_s, np.float64), np.asarray(samples, np.float64)
+        if samples.shape != (len(time_s), self._axes) or time_s.ndim != 1:
             raise ValueError(f"Samples of shape {samples.shape} do not suit the stream.")
         most = len(time_s) * RATE_HZ // HOP + 1  # were the samples a second apart
         windows, notes = np.empty((most, WINDOW, self._axes), np.int16), np.empty((most, 2))
         made = runtime().actiserv_host_cut(
             _address(self._memory),
             self._origin_s,
-            time_s.ctypes.data,
-            samples.ctypes.data,
+            time_s.tobytes(),
+            samples.tobytes(),
             len(time_s),
-            windows.ctypes.data,
-            notes.ctypes.data,
+            _address(windows),
+            _address(notes),
         )
-        return windows[:made].copy(), notes[:made].copy()
+        return windows[:made].copy(), notes[:made]
 
 
 def _checked(windows: Counts, sensors: Profile) -> Counts:
     if windows.ndim != 3 or windows.shape[1] != WINDOW or windows.shape[2] < axes_of(sensors):
         raise ValueError(f"Windows of shape {windows.shape} do not suit the profile {sensors}.")
-    if windows.dtype != np.int16:
-        windows = windows.clip(-32768, 32767)
-    return np.ascontiguousarray(windows, np.int16)
+    return windows if windows.dtype == np.int16 else windows.clip(-32768, 32767).astype(np.int16)
 
 
 def _memory(size: int) -> Memory:
@@ -108,5 +108,5 @@ def _memory(size: int) -> Memory:
     return array("q", bytes(size + -size % 8))
 
 
-def _address(memory: Memory) -> int:
-    return memory.buffer_info()[0]
+def _address(memory: "Memory | NDArray[Any]") -> int:
+    return addressof(c_char.from_buffer(memory)) if len(memory) else 0

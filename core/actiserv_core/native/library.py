@@ -3,11 +3,15 @@
 import ctypes
 import logging
 import os
+from collections.abc import Mapping
 from ctypes import c_double, c_int, c_size_t, c_void_p
 from functools import cache
+from typing import Any
+
+import numpy as np
 
 from actiserv_core.errors import ActiServError
-from actiserv_core.native.build import BuildError, build, in_checkout, library_path
+from actiserv_core.native.build import VARIANTS, BuildError, build, in_checkout, library_path
 
 log = logging.getLogger("actiserv")
 
@@ -59,7 +63,7 @@ def _why_numpy(wanted: str) -> str | None:
 
 @cache
 def runtime() -> ctypes.CDLL:
-    path = build() if in_checkout() else library_path()
+    path = (build if in_checkout() else library_path)(_variant())
     if not path.exists():
         raise BuildError("this installation was made without a working C compiler")
     # Calls keep the interpreter's lock, so threads that share a recogniser cannot corrupt memory.
@@ -68,3 +72,11 @@ def runtime() -> ctypes.CDLL:
         function = getattr(library, name)
         function.restype, function.argtypes = result, arguments
     return library
+
+
+def _variant() -> str:
+    """numpy has already asked the processor what it can do."""
+    config: Mapping[str, Any] = np.show_config(mode="dicts")
+    extensions = config.get("SIMD Extensions", {})
+    present = {*extensions.get("baseline", ()), *extensions.get("found", ())}
+    return "avx2" if "avx2" in VARIANTS and present & {"AVX2", "X86_V3"} else "plain"

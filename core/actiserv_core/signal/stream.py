@@ -13,7 +13,7 @@ from actiserv_core.signal.recording import Recording, checked_samples, require_u
 from actiserv_core.signal.windows import WindowCutter, Windows
 
 _FEWEST_SAMPLES = 8
-_MOST_WAITING = 1024
+_MOST_WAITING_BYTES = 1 << 16
 # From a window's start to just before the last sample of the next.
 _NEXT_END_S = HOP_S + WINDOW_S - 1 / RATE_HZ - 0.001
 
@@ -37,8 +37,7 @@ class Stream:
         self._rate_hz: float | None = None
         self._rate_since_s = 0.0
         self._samples_at_rate = 0
-        self._waiting: list[Floats] = []
-        self._waiting_times: list[Floats] = []
+        self._waiting, self._waiting_times = bytearray(), bytearray()
 
     def check(
         self, chunk: ArrayLike, rate_hz: float | None, time_s: ArrayLike | None
@@ -71,10 +70,10 @@ class Stream:
         else:
             if self._rate_hz is not None:
                 self._change_rate(None)
-            self._waiting_times.append(timing)
+            self._waiting_times += timing.tobytes()
             self._last_s = float(timing[-1])
-        self._waiting.append(samples)
-        if self._last_s < self._due_s and len(self._waiting) < _MOST_WAITING:
+        self._waiting += samples.tobytes()
+        if self._last_s < self._due_s and len(self._waiting) < _MOST_WAITING_BYTES:
             return []
         return self._cut_waiting()
 
@@ -91,13 +90,13 @@ class Stream:
         self._rate_hz = rate_hz
 
     def _cut_waiting(self) -> list[Windows]:
-        samples = _joined(self._waiting)
+        samples = np.frombuffer(self._waiting).reshape(-1, self._axes or 1)
         if self._rate_hz is None:
-            time_s = _joined(self._waiting_times)
+            time_s = np.frombuffer(self._waiting_times)
         else:
             numbers = np.arange(self._samples_at_rate - len(samples), self._samples_at_rate, 1.0)
             time_s = self._rate_since_s + numbers / self._rate_hz
-        self._waiting, self._waiting_times = [], []
+        self._waiting, self._waiting_times = bytearray(), bytearray()
         chunk = Recording(time_s, samples, self._gravity)
         if self._opening is not None:
             self._check_opening([*self._opening, chunk])
@@ -123,10 +122,6 @@ class Stream:
             self._start()
             raise
         self._opening = None
-
-
-def _joined(parts: list[Floats]) -> Floats:
-    return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
 
 def _require_seconds(time_s: Floats) -> None:

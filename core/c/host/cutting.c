@@ -43,7 +43,7 @@ int actiserv_host_cut(cutter *self, double origin_s, const double *time_s, const
     int axes = axes_of(&self->state), made = 0;
     self->sensor.room = &self->room; /* Python may have moved it */
     for (int at = 0; at < count; at++, samples += axes) {
-        int16_t counts[ACTISERV_MOST_AXES] = {0};
+        int16_t counts[ACTISERV_LANES] = {0};
         for (int axis = 0; axis < axes; axis++) counts[axis] = to_count(samples[axis], axis);
         bool had_window = self->sensor.has_window;
         int64_t time_us = to_microseconds(time_s[at] - origin_s);
