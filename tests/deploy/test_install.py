@@ -20,20 +20,21 @@ from importlib.util import find_spec
 import numpy as np
 from actiserv import Client
 from actiserv import Recognizer
+from actiserv_core.native.library import engine
 
 heavy = "celery deap fastapi pandas scipy sklearn sqlalchemy".split()
 assert not any(map(find_spec, heavy))
 assert Recognizer().push(np.tile([0, 0, 9.81, 0, 0, 0], (200, 1)), rate_hz=50)
+print(engine())
 """
 OPEN_SHOULDER = "from actiserv_cli.arguments.studies import open_study; open_study('shoulder')"
 
 
 @pytest.fixture
 def run(tmp_path):
-    def run(*command, status=0):
-        done = subprocess.run(
-            command, cwd=tmp_path, env=environment(), capture_output=True, text=True
-        )
+    def run(*command, status=0, **variables):
+        env = environment() | variables
+        done = subprocess.run(command, cwd=tmp_path, env=env, capture_output=True, text=True)
         assert done.returncode == status, done.stderr
         return done
 
@@ -48,9 +49,13 @@ def test_the_bare_install_is_light_and_the_demo_extra_runs_the_demo(run, tmp_pat
     head = run("git", "-C", ROOT, "rev-parse", "HEAD").stdout.strip()
     wheel = next(tmp_path.glob("*.whl")).as_uri()
 
+    run(UV, "build", "--sdist", "--out-dir", tmp_path, ROOT)
+    run(*install, *tmp_path.glob("*.tar.gz"), CC="no-such-compiler")
+    assert run(python, "-c", BARE_USE).stdout.startswith("numpy, since")
+
     for source in (f"git+{ROOT.as_uri()}@{head}", wheel):
         run(*install, f"actiserv @ {source}")
-        run(python, "-c", BARE_USE)
+        assert run(python, "-c", BARE_USE).stdout == "C\n"
         assert "actiserv[cli]" in run(command, "demo", status=2).stderr
 
     run(*install, f"actiserv[demo] @ {wheel}")

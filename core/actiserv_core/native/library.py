@@ -67,7 +67,10 @@ def runtime() -> ctypes.CDLL:
     if not path.exists():
         raise BuildError("this installation was made without a working C compiler")
     # Calls keep the interpreter's lock, so threads that share a recogniser cannot corrupt memory.
-    library = ctypes.PyDLL(str(path))
+    return _declared(ctypes.PyDLL(str(path)))
+
+
+def _declared(library: ctypes.CDLL) -> ctypes.CDLL:
     for name, (result, arguments) in _SIGNATURES.items():
         function = getattr(library, name)
         function.restype, function.argtypes = result, arguments
