@@ -1,4 +1,11 @@
-FROM python:3.11-slim AS build
+# The wheel compiles the model's runtime. The compiler stays out of the final image.
+FROM python:3.11-slim AS compiler
+# hadolint ignore=DL3008
+RUN apt-get update \
+    && apt-get install --yes --no-install-recommends gcc libc6-dev \
+    && rm -rf /var/lib/apt/lists/*
+
+FROM compiler AS build
 WORKDIR /source
 COPY pyproject.toml requirements.txt README.md LICENSE ./
 COPY core core
@@ -9,8 +16,16 @@ COPY server server
 COPY workers workers
 COPY migrations migrations
 COPY cli cli
-RUN python -m venv /opt/actiserv \
-    && /opt/actiserv/bin/pip install --no-cache-dir --constraint requirements.txt ".[demo]"
+RUN python -m venv --without-pip /opt/actiserv \
+    && python -m pip --python /opt/actiserv/bin/python install --no-cache-dir \
+        --constraint requirements.txt ".[demo]"
+# What the libraries ship for their own developers, and Arrow's network and query-plan parts.
+RUN packages="$(echo /opt/actiserv/lib/python3*/site-packages)" \
+    && find "$packages/scipy" "$packages/sklearn" "$packages/pyarrow" \
+        -type d -name tests -prune -exec rm -r {} + \
+    && rm -rf "$packages"/pyarrow/include "$packages"/pyarrow/src "$packages"/pyarrow/*flight* \
+        "$packages"/pyarrow/_substrait* \
+    && ACTISERV_ENGINE=c /opt/actiserv/bin/actiserv --version
 
 FROM python:3.11-slim
 RUN useradd --uid 10001 --no-log-init --home-dir /data actiserv \

@@ -3,7 +3,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 INSTALLED := $(VENV)/.installed
 
-.PHONY: demo test faults papers lint pins
+.PHONY: demo test faults image-test papers lint pins
 
 demo: $(INSTALLED)
 	@$(BIN)/actiserv demo $(ARGS)
@@ -16,6 +16,10 @@ FAULTS ?= 55
 SEED ?= 0
 faults: $(INSTALLED)
 	FAULTS=$(FAULTS) SEED=$(SEED) $(BIN)/pytest tests/loop/test_faults.py --capture=no $(ARGS)
+
+# Needs root, buildah and debootstrap, and no Docker engine.
+image-test: $(INSTALLED)
+	$(BIN)/pytest tests/deploy/image.py --capture=no $(ARGS)
 
 # Rewrites the tables of docs/papers.md. ARGS="--only rfis" measures one part.
 HAPT ?= ../shared/studies/hapt.zip

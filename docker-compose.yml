@@ -1,6 +1,12 @@
 # `docker compose up` needs no edits. docs/deployment.md has the variables, and HTTPS.
 
+# Docker keeps every line by default, and each request writes one.
+x-logging: &logging
+  driver: json-file
+  options: {max-size: 20m, max-file: "5"}
+
 x-image: &image
+  logging: *logging
   build: .
   init: true
   cap_drop: [ALL]
@@ -45,6 +51,7 @@ services:
   postgres:
     image: postgres:17-alpine
     restart: unless-stopped
+    logging: *logging
     shm_size: 256mb
     networks: [backend]
     environment:
@@ -64,6 +71,7 @@ services:
     image: redis:7-alpine
     restart: unless-stopped
     networks: [backend]
+    logging: *logging
     command: [redis-server, --appendonly, "yes"]
     volumes: ["redis:/data"]
     healthcheck:
@@ -87,6 +95,8 @@ services:
     environment:
       <<: *environment
       ACTISERV_PORT: ${ACTISERV_PORT:-8000}
+      ACTISERV_API_PROCESSES: ${ACTISERV_API_PROCESSES:-1}
+      ACTISERV_ALLOWED_ORIGINS: ${ACTISERV_ALLOWED_ORIGINS:-}
       ACTISERV_HTTPS: ${ACTISERV_HTTPS:-}
       ACTISERV_PUBLIC_URL: ${ACTISERV_PUBLIC_URL:-}
       ACTISERV_ADMIN_TOKEN: ${ACTISERV_ADMIN_TOKEN:-}

@@ -24,7 +24,7 @@ def write_atomically(path: Path, chunks: Iterable[bytes]) -> None:
             with os.fdopen(descriptor, "wb") as file:
                 file.writelines(chunks)
                 file.flush()
-                os.fsync(descriptor)
+                flush_to_drive(descriptor)
             Path(partial).replace(path)
         finally:
             Path(partial).unlink(missing_ok=True)
@@ -48,17 +48,22 @@ def remove_abandoned(folder: Path) -> None:
 
 @contextmanager
 def locked(folder: Path) -> Iterator[None]:
-    """One thread or process at a time, where folders can be locked. A kill frees the lock."""
+    """One thread or process at a time, where the disk has locks. A kill frees the lock."""
     with ExitStack() as held:
-        if sys.platform != "win32":
-            import fcntl
-
-            with suppress(OSError):
-                held.callback(os.close, descriptor := os.open(folder, os.O_RDONLY))
-                fcntl.flock(descriptor, fcntl.LOCK_EX)
-                # Closing is not enough if a fork has copied the descriptor.
-                held.callback(fcntl.flock, descriptor, fcntl.LOCK_UN)
+        with suppress(OSError):
+            _lock(folder, held)
         yield
+
+
+def flush_to_drive(descriptor: int) -> None:
+    if sys.platform == "darwin":
+        import fcntl
+
+        # There fsync stops at the drive's cache. Some file systems offer no more than that.
+        with suppress(OSError):
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+            return
+    os.fsync(descriptor)
 
 
 @contextmanager
@@ -73,11 +78,34 @@ def storage_errors(path: Path) -> Iterator[None]:
         raise StorageError(f"Cannot use {path}: {error.strerror}.") from error
 
 
+def _lock(folder: Path, held: ExitStack) -> None:
+    if sys.platform == "win32":
+        import msvcrt
+
+        # Windows locks only bytes of a file, and waits ten seconds at most.
+        held.callback(os.close, descriptor := os.open(folder / "lock", os.O_RDWR | os.O_CREAT))
+        while True:
+            try:
+                msvcrt.locking(descriptor, msvcrt.LK_LOCK, 1)
+                break
+            except OSError as error:
+                if error.errno != errno.EDEADLK:
+                    raise
+        held.callback(msvcrt.locking, descriptor, msvcrt.LK_UNLCK, 1)
+    else:
+        import fcntl
+
+        held.callback(os.close, descriptor := os.open(folder, os.O_RDONLY))
+        fcntl.flock(descriptor, fcntl.LOCK_EX)
+        # Closing is not enough if a fork has copied the descriptor.
+        held.callback(fcntl.flock, descriptor, fcntl.LOCK_UN)
+
+
 def _flush_folder(folder: Path) -> None:
     """A new name is on the disk only once its folder is. Not every system can be asked."""
     with suppress(OSError):
         descriptor = os.open(folder, os.O_RDONLY)
         try:
-            os.fsync(descriptor)
+            flush_to_drive(descriptor)
         finally:
             os.close(descriptor)

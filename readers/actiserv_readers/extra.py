@@ -6,5 +6,5 @@ from actiserv_core.errors import MissingExtraError
 
 
 def require_extra() -> None:
-    if not all(map(find_spec, ("pyarrow", "python_calamine", "cbor2", "charset_normalizer"))):
+    if not all(map(find_spec, ("pyarrow", "python_calamine", "charset_normalizer"))):
         raise MissingExtraError("Reading files", extra="cli")

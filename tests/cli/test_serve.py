@@ -1,5 +1,6 @@
 import os
 import re
+import signal
 import socket
 import stat
 from contextlib import chdir
@@ -52,6 +53,30 @@ def test_commands_find_the_service_by_its_folder_and_the_log_only_names_the_toke
     assert stat.S_IMODE((data_dir / "admin-token").stat().st_mode) == 0o600
     assert "admin-token" in process.log.read_text()
     assert (data_dir / "admin-token").read_text().strip() not in process.log.read_text()
+
+
+def test_several_api_processes_count_together_and_end_with_their_parent(tmp_path):
+    serve = [*ACTISERV, "serve", "--port", 0, "--api-processes", 2]
+    # With a broker named it starts no trainers, and it never connects to it.
+    env = environment(broker_url=f"redis://127.0.0.1:{free_port()}")
+    process = Process(serve, tmp_path / "serve.log", cwd=tmp_path, env=env)
+    try:
+        until(lambda: process.log.read_text().count("startup complete") == 2 or not process.running)
+        pids = [int(pid) for pid in re.findall(r"server process \[(\d+)", process.log.read_text())]
+        for frozen in pids:
+            os.kill(frozen, signal.SIGSTOP)
+            invite(tmp_path / "actiserv-data")
+            os.kill(frozen, signal.SIGCONT)
+
+        def counted():
+            with local_service(tmp_path / "actiserv-data").connect() as api:
+                return b'invites",status="201"} 2.0' in api.request("GET", "/metrics").content
+
+        until(counted)
+        process.kill()
+        until(lambda: not any(map(is_alive, pids)))
+    finally:
+        process.stop()
 
 
 def test_a_device_needs_the_authority_which_outlasts_a_change_of_name(served, tmp_path):

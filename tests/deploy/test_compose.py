@@ -54,6 +54,10 @@ def test_the_files_are_valid_and_publish_only_the_api_on_loopback():
     assert dict(instructions())["USER"] not in ("0", "root")
 
 
+def test_every_containers_log_is_bounded():
+    assert all(each["logging"]["options"]["max-size"] for each in configuration().values())
+
+
 class Replay:
     def __init__(self, root, cleanup):
         self.root, self.cleanup, self.hosts, self.processes = root, cleanup, {}, {}
@@ -70,12 +74,13 @@ class Replay:
         # Compiling every module would take longer than all the rest.
         self.env = environment() | {"PIP_COMPILE": "0"}
         self.env["PATH"] = f"{BIN}:{self.env['PATH']}"
-        source, stage = self.root / "source", 0
+        source, stage = self.root / "source", None
         for verb, rest in instructions():
-            stage += verb == "FROM"
-            if (stage, verb) == (1, "COPY"):
+            if verb == "FROM":
+                stage = rest.partition(" AS ")[2]
+            elif (stage, verb) == ("build", "COPY"):
                 self._copy(*shlex.split(rest))
-            elif (stage, verb) == (1, "RUN"):
+            elif (stage, verb) == ("build", "RUN"):
                 subprocess.run(["sh", "-c", self.local(rest)], cwd=source, env=self.env, check=True)
             elif verb == "ENV":
                 pairs = shlex.split(self.local(rest).replace("$PATH", "/usr/bin:/bin"))
@@ -126,7 +131,7 @@ class Replay:
 
 
 def test_the_replayed_services_run_the_loop_over_https(tmp_path):
-    services = configuration(port=free_port(), https="localhost")
+    services = configuration(port=free_port(), https="localhost", api_processes=2)
     with ExitStack() as cleanup:
         replay = Replay(tmp_path, cleanup)
         replay.build()

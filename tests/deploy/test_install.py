@@ -41,6 +41,19 @@ def run(tmp_path):
     return run
 
 
+@pytest.mark.parametrize(
+    "platform",
+    [
+        "x86_64-apple-darwin",
+        "aarch64-apple-darwin",
+        "aarch64-manylinux_2_28",
+    ],
+)
+def test_the_pins_need_no_compiler(run, platform):
+    wheels = ["--only-binary", ":all:", "--python-platform", platform, "--target", "nowhere"]
+    run(UV, "pip", "install", "--dry-run", "--no-deps", *wheels, "-r", ROOT / "requirements.txt")
+
+
 def test_the_bare_install_is_light_and_the_demo_extra_runs_the_demo(run, tmp_path):
     python, command = tmp_path / "env/bin/python", tmp_path / "env/bin/actiserv"
     install = [UV, "pip", "install", "--python", python, "-c", ROOT / "requirements.txt"]

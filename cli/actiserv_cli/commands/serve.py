@@ -4,15 +4,13 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import click
-import uvicorn
-from fastapi import FastAPI, Response
 
 from actiserv_cli.arguments.listening import host_option, https_option
 from actiserv_cli.hosting.database import open_database, read_settings
+from actiserv_cli.hosting.serving import Site
 from actiserv_cli.hosting.stopping import until_stopped
 from actiserv_cli.output.console import err
 from actiserv_cli.remote.admin import DEFAULT_PORT, announce, data_dir_option
-from actiserv_server.app import create_app
 from actiserv_server.http import listening, tls
 from actiserv_server.http.admin_token import admin_token, admin_token_path
 from actiserv_server.jobs.tables import Lane
@@ -25,7 +23,6 @@ from actiserv_workers.runner.supervisor import supervised
 log = logging.getLogger("actiserv_server")
 
 _PEM_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
-_REQUEST_DRAIN_S = 5
 
 
 @click.command()
@@ -50,6 +47,15 @@ _REQUEST_DRAIN_S = 5
     show_default=True,
     help="Personal jobs to run at a time, without a broker.",
 )
+@click.option(
+    "--api-processes",
+    type=click.IntRange(1, 64),
+    default=1,
+    envvar="ACTISERV_API_PROCESSES",
+    show_default=True,
+    show_envvar=True,
+    help="Processes that answer requests; each can keep one core busy.",
+)
 def command(
     host: str,
     port: int,
@@ -58,6 +64,7 @@ def command(
     tls_cert: Path | None,
     tls_key: Path | None,
     processes: int,
+    api_processes: int,
 ) -> None:
     """Start the service: the API, the dashboard and, without a broker, the trainers.
 
@@ -77,41 +84,15 @@ def command(
             public_url = listening.url_of(https_name, port, secure=True)
             settings = settings.model_copy(update={"public_url": public_url})
         migrate(settings)
-        server = _server(_app(settings, authority), tls_cert, tls_key)
+        token = admin_token(settings)
         configure_logging()
         with until_stopped(), _trainers(settings, processes):
             # Someone else's certificate is good for the public name only.
             announce(
                 data_dir, (tls_cert and not authority and settings.public_url) or url, authority
             )
-            _greet(settings, settings.public_url or url)
-            server.run([listener])
-
-
-def _app(settings: Settings, authority: str) -> FastAPI:
-    app = create_app(settings)
-    if authority:
-
-        @app.get("/authority.pem", include_in_schema=False)
-        def download_authority() -> Response:
-            # At this type a phone offers to install it.
-            return Response(authority, media_type="application/x-x509-ca-cert")
-
-    return app
-
-
-def _server(app: FastAPI, certificate: Path | None, key: Path | None) -> uvicorn.Server:
-    config = uvicorn.Config(
-        app,
-        ssl_certfile=certificate,
-        ssl_keyfile=key,
-        log_config=None,
-        access_log=False,
-        server_header=False,
-        proxy_headers=False,
-        timeout_graceful_shutdown=_REQUEST_DRAIN_S,
-    )
-    return uvicorn.Server(config)
+            _greet(settings, settings.public_url or url, token)
+            Site(settings, tls_cert, tls_key, authority).serve(listener, processes=api_processes)
 
 
 @contextmanager
@@ -128,9 +109,9 @@ def _trainers(settings: Settings, processes: int) -> Iterator[None]:
         yield
 
 
-def _greet(settings: Settings, url: str) -> None:
+def _greet(settings: Settings, url: str, token: str) -> None:
     source = "ACTISERV_ADMIN_TOKEN" if settings.admin_token else admin_token_path(settings)
     log.info("Serving on %s; the admin token is in %s", url, source)
     # Not rich's is_terminal, which FORCE_COLOR makes true for a log file.
     if err.file.isatty():
-        err.print(f"\n  Dashboard    {url}\n  Admin token  {admin_token(settings)}\n", style="bold")
+        err.print(f"\n  Dashboard    {url}\n  Admin token  {token}\n", style="bold")

@@ -18,6 +18,6 @@ def interrupt_on_sigterm() -> None:
 
 
 def interrupt_on_hangup() -> None:
-    """Clean up when the terminal closes too, unless under nohup."""
-    if signal.getsignal(signal.SIGHUP) is signal.SIG_DFL:
+    """Clean up when the terminal closes too, unless under nohup. Windows has no such signal."""
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) is signal.SIG_DFL:
         signal.signal(signal.SIGHUP, signal.default_int_handler)

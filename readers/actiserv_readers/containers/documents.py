@@ -117,7 +117,14 @@ def _skip(text: str, position: int) -> int:
 
 
 def _cbor_object(file: File) -> Any:
-    import cbor2
+    try:
+        import cbor2
+    except ModuleNotFoundError:
+        # It has no wheel for Intel Macs, so it is left out there.
+        raise InputError(
+            f"{file.name} is CBOR, which needs the package cbor2. Install it, or export JSON.",
+            code="missing_extra",
+        ) from None
 
     def refuse(*_: object) -> None:
         raise ValueError("it refers to its own parts")

@@ -8,6 +8,7 @@ from pathlib import Path
 from tempfile import NamedTemporaryFile
 
 from actiserv import InputError
+from actiserv_core.files import flush_to_drive
 from actiserv_server.settings import Settings
 
 logger = logging.getLogger(__name__)
@@ -38,7 +39,7 @@ def _create(path: Path) -> None:
     path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
     with NamedTemporaryFile("w", dir=path.parent) as draft:
         print(secrets.token_urlsafe(32), file=draft, flush=True)
-        os.fsync(draft.fileno())
+        flush_to_drive(draft.fileno())
         # A link appears whole or not at all, and loses to a process that was quicker.
         with suppress(FileExistsError):
             os.link(draft.name, path)

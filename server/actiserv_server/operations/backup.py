@@ -4,7 +4,6 @@ So a backup can be read with ordinary tools, and the migrations bring an old one
 """
 
 import json
-import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import UTC, datetime
@@ -30,6 +29,7 @@ from sqlalchemy import (
 )
 
 from actiserv import InputError
+from actiserv_core.files import flush_to_drive
 from actiserv_server.jobs.tables import Job, Worker
 from actiserv_server.operations.preparing import furnish
 from actiserv_server.releases.tables import Release
@@ -64,7 +64,7 @@ def back_up(settings: Settings, out: Path) -> dict[str, int]:
                 archive.writestr(_MANIFEST, json.dumps(manifest, indent=1))
                 archive.write(Path(folder, _DATABASE), _DATABASE)
             file.flush()
-            os.fsync(file.fileno())
+            flush_to_drive(file.fileno())
         draft.replace(out)
     return rows
 

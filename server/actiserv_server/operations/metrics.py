@@ -1,9 +1,11 @@
-"""Prometheus metrics: this process's requests, and the queue as the database has it."""
+"""Prometheus metrics: the API's requests, and the queue as the database has it."""
 
+import os
 from collections.abc import Iterable, Iterator
 
 from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessCollector
 from prometheus_client.core import GaugeMetricFamily
+from prometheus_client.multiprocess import MultiProcessCollector
 from prometheus_client.registry import Collector
 from sqlalchemy import func, select
 from sqlalchemy.exc import SQLAlchemyError
@@ -14,17 +16,24 @@ from actiserv_server.jobs.tables import Job, Worker
 from actiserv_server.recordings.tables import StoredRecording
 from actiserv_server.storage.base import now
 
+SHARED_FOLDER = "PROMETHEUS_MULTIPROC_DIR"
+"""The variable that names where several API processes add up their counts."""
+
 
 class Metrics:
     def __init__(self, sessions: sessionmaker[Session]) -> None:
         self.registry = CollectorRegistry()
         self.registry.register(_DatabaseCollector(sessions))
-        ProcessCollector(registry=self.registry)
+        counts = None if os.environ.get(SHARED_FOLDER) else self.registry
+        if counts is None:
+            MultiProcessCollector(self.registry)  # type: ignore[no-untyped-call]
+        else:
+            ProcessCollector(registry=counts)
         self._requests = Counter(
-            "actiserv_requests", "Answers", ["method", "route", "status"], registry=self.registry
+            "actiserv_requests", "Answers", ["method", "route", "status"], registry=counts
         )
         self._durations = Histogram(
-            "actiserv_request_seconds", "Time to answer", ["route"], registry=self.registry
+            "actiserv_request_seconds", "Time to answer", ["route"], registry=counts
         )
 
     def count_request(self, method: str, route: str, status: int, elapsed_s: float) -> None:
