@@ -14,6 +14,7 @@ from actiserv_core.day.track import MOVING, POSE_STEPS, STILL, Rows
 # How far sensors are usually out: in gain, in each axis's offset, and in each axis's own gain.
 # Where a day has few poses, these decide how the error is shared.
 _USUAL_MG = np.array([20.0, 30.0, 30.0, 30.0, 15.0, 15.0, 15.0])
+_IS_GAIN = np.array([1, 0, 0, 0, 1, 1, 1])
 _NOISE_MG = 5.0
 _LARGEST_ERROR_MG = 250.0
 
@@ -25,8 +26,10 @@ def enmo_mg(rows: Rows) -> Floats:
     # Calm hops were measured against their own gravity. In the others, half the samples are
     # above 1 g, and only those carry the error into ENMO.
     moving_share = (rows["spread"] / MOVING) ** 2 * (rows["spread"] > MOVING // 2)
-    error_mg = _terms(rows) @ _fit(still) * moving_share / 2
-    corrected: Floats = np.maximum(rows["enmo"] / COUNTS_PER_MG - error_mg, 0)
+    terms, errors_mg = _terms(rows), _fit(still)
+    shifted_mg = rows["enmo"] / COUNTS_PER_MG - terms @ errors_mg * moving_share / 2
+    gain = 1 + terms @ (errors_mg * _IS_GAIN) / 1000
+    corrected: Floats = np.maximum(shifted_mg / gain, 0)
     return corrected
 
 

@@ -1,6 +1,7 @@
 """Days as a table: a row for each, and a column for each measure."""
 
 from collections.abc import Mapping, Sequence
+from datetime import datetime
 from typing import Any
 
 COLUMNS = {
@@ -53,6 +54,8 @@ def _cell(value: object) -> str:
             return ""
         case bool():
             return str(value).upper()
+        case datetime():
+            return value.isoformat(timespec="milliseconds")
         case list():
             return _cell(" ".join(value))
         case str():

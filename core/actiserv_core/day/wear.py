@@ -21,7 +21,7 @@ def worn(rows: Rows) -> Bools:
     hops = rows["hop"]
     spell = np.cumsum(np.diff(hops // _JUDGED_HOPS, prepend=hops[:1] // _JUDGED_HOPS) != 0)
     variance = np.bincount(spell, rows["spread"].astype(float) ** 2) / np.bincount(spell)
-    still = (variance < STILL**2)[spell]
+    still = (variance < STILL**2)[spell] | (rows["spread"] < STILL)
     begins = np.r_[True, (still[1:] != still[:-1]) | (np.diff(hops) > LONGEST_PAUSE_HOPS)]
     firsts, stretch = np.flatnonzero(begins), np.cumsum(begins) - 1
     lengths = hops[np.r_[firsts[1:], len(hops)] - 1] - hops[firsts] + 1

@@ -151,6 +151,8 @@ def _copy(
         rows = select(original).order_by(*original.primary_key)
         batch = _ROWS_AT_ONCE.get(table.name, 1000)
         counts[table.name] = 0
+        # A migration may have given it a first row.
+        target.execute(table.delete())
         for part in source.execute(rows.execution_options(yield_per=batch)).mappings().partitions():
             target.execute(insert(table), [dict(row) for row in part])
             counts[table.name] += len(part)
