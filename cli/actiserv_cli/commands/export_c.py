@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from actiserv import Model
-from actiserv_cli.export.folder import export
+from actiserv_cli.export.folder import LAYOUTS, export
 from actiserv_cli.output.places import require_writable_folder
 from actiserv_core.signal.grid import PROFILES
 
@@ -20,7 +20,16 @@ from actiserv_core.signal.grid import PROFILES
     type=click.Path(file_okay=False, path_type=Path),
     help="Where to write. An earlier export's files are replaced.",
 )
-def command(model: Path, folder: Path) -> None:
+@click.option(
+    "--for",
+    "layout",
+    type=click.Choice(list(LAYOUTS)),
+    default="c",
+    show_default=True,
+    help="Plain source, a CMake target that ESP-IDF and Zephyr can include, or a library for "
+    "Arduino and PlatformIO.",
+)
+def command(model: Path, folder: Path, layout: str) -> None:
     """Write MODEL and its runtime as C source.
 
     MODEL is a .model file of the default family, or the name of a sensor profile (accel+gyro,
@@ -29,11 +38,11 @@ def command(model: Path, folder: Path) -> None:
     """
     require_writable_folder(folder)
     loaded = _open(model)
-    export(loaded, folder)
+    export(loaded, folder, layout)
     click.echo(
         f"Wrote the runtime and the model {loaded.name} ({loaded.sensors}, "
         f"{len(loaded.activities)} activities, {len(loaded.to_bytes()):,} bytes) to {folder}.\n"
-        f"Start with {folder / 'example' / 'README.md'}."
+        f"Start with {folder / LAYOUTS[layout].others[0]}."
     )
 
 

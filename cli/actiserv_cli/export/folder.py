@@ -1,7 +1,9 @@
 """The files of an export: the runtime as it is kept here, and the model as an array."""
 
 from collections.abc import Iterator
+from importlib.metadata import version
 from pathlib import Path
+from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
@@ -10,11 +12,26 @@ from actiserv_core.families import DEFAULT_FAMILY
 from actiserv_core.native.build import source_folder
 from actiserv_core.signal.grid import axes_of
 
-_GENERATED = ("actiserv_model.h", "actiserv_model.c", "example/README.md")
 _BYTES_A_LINE = 16
 
 
-def export(model: Model, folder: Path) -> None:
+class Layout(NamedTuple):
+    """Where the source goes, and what else is written. A user reads the first of those first."""
+
+    source: str
+    others: tuple[str, ...]
+
+
+LAYOUTS = {
+    "c": Layout("", ("example/README.md", "example/main.c")),
+    "cmake": Layout("", ("CMakeLists.txt", "example/README.md", "example/main.c")),
+    "arduino": Layout(
+        "src/", ("examples/Recognise/Recognise.ino", "library.properties", "library.json")
+    ),
+}
+
+
+def export(model: Model, folder: Path, layout: str = "c") -> None:
     """Write the export's files, over any of the same names, and leave others alone."""
     if model.family != DEFAULT_FAMILY:
         raise ModelError(
@@ -22,7 +39,13 @@ def export(model: Model, folder: Path) -> None:
             f"{DEFAULT_FAMILY}. Train one with --family {DEFAULT_FAMILY}.",
             code="wrong_family",
         )
-    for name, text in [*_kept(source_folder()), *_generated(model)]:
+    if layout == "arduino" and model.sensors == "linear":
+        raise ModelError(
+            "The model reads acceleration without gravity, and a board's sensor gives it with. "
+            "Export one for the profile accel or accel+gyro.",
+            code="wrong_sensors",
+        )
+    for name, text in _files(model, LAYOUTS[layout]):
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_text(text, encoding="utf-8", newline="\n")
 
@@ -42,15 +65,10 @@ def _escaped(letter: str) -> str:
     return letter
 
 
-def _kept(folder: Path, prefix: str = "") -> Iterator[tuple[str, str]]:
-    for entry in folder.iterdir():
-        if entry.name == "example":
-            yield from _kept(entry, f"{prefix}{entry.name}/")
-        elif entry.name.endswith((".c", ".h")):
-            yield prefix + entry.name, entry.read_text(encoding="utf-8")
-
-
-def _generated(model: Model) -> Iterator[tuple[str, str]]:
+def _files(model: Model, layout: Layout) -> Iterator[tuple[str, str]]:
+    """Each is the runtime's file of that name or, if there is none, comes from a template."""
+    runtime = sorted(path.name for path in source_folder().glob("*.[ch]"))
+    source = [*runtime, "actiserv_model.h", "actiserv_model.c"]
     templates = Environment(
         loader=PackageLoader("actiserv_cli.export"),
         undefined=StrictUndefined,
@@ -61,6 +79,8 @@ def _generated(model: Model) -> Iterator[tuple[str, str]]:
     data = model.to_bytes()
     facts = {
         "model": model,
+        "version": version("actiserv"),
+        "sources": [name for name in source if name.endswith(".c")],
         "size": len(data),
         "axes": axes_of(model.sensors),
         "sensors": f"ACTISERV_{model.sensors.upper().replace('+', '_')}",
@@ -69,5 +89,9 @@ def _generated(model: Model) -> Iterator[tuple[str, str]]:
             for start in range(0, len(data), _BYTES_A_LINE)
         ],
     }
-    for name in _GENERATED:
-        yield name, templates.get_template(f"{Path(name).name}.jinja").render(facts)
+    for prefix, names in ((layout.source, source), ("", list(layout.others))):
+        for name in names:
+            if (kept := source_folder() / name).exists():
+                yield prefix + name, kept.read_text(encoding="utf-8")
+            else:
+                yield prefix + name, templates.get_template(f"{kept.name}.jinja").render(facts)

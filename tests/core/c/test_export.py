@@ -16,12 +16,12 @@ from actiserv_cli.export.folder import export, quoted
 from actiserv_core.model.model import assemble
 from actiserv_core.signal.grid import from_counts, to_counts
 from rig import needs
+from rig.device.lsm6ds3 import SCALES, sensed
 from rig.device.models import masked
 from rig.device.script import Script
 from rig.device.targets import NO_FLOATS, STRICT, run
 from rig.generated import generated, trained_on
 from rig.motion import motion
-from rig.pockets import real
 
 AWKWARD = (
     'say "hi" */ int broken; /*',
@@ -129,7 +129,7 @@ def test_the_docs_commands_and_code_work(tmp_path):
     printed = run("sh", "-ec", commands, cwd=tmp_path, env=os.environ | {"PATH": path})
     assert printed.count("\tstill\t") == 3
 
-    counts = to_counts(real("w01", "walking"))
+    counts = sensed("w01", "walking")
     code += f"""
         #include <stdio.h>
         static const int16_t counts[] = {{{", ".join(map(str, counts.flat))}}};
@@ -141,7 +141,7 @@ def test_the_docs_commands_and_code_work(tmp_path):
     """
     folder = tmp_path / "firmware"
     run("cc", *STRICT, *folder.glob("*.c"), "-xc", "-", "-o", "mine", input=code, cwd=folder)
-    results = Recognizer(min_reliability=0.75).push(from_counts(counts), rate_hz=50)
+    results = Recognizer(min_reliability=0.75).push(counts * SCALES, rate_hz=104)
     walks = sum(result.activity == "walking" and not result.unknown for result in results)
     assert run(folder / "mine").count("walk") == walks > 0
 
