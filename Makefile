@@ -2,13 +2,15 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 INSTALLED := $(VENV)/.installed
+NODE_TOOLS := node_modules/.installed
 
-.PHONY: demo test faults image-test papers lint pins
+.PHONY: demo test faults image-test papers lint lint-js wasm check-wasm pins
 
 demo: $(INSTALLED)
 	@$(BIN)/actiserv demo $(ARGS)
 
-test: $(INSTALLED)
+# Without Node, the JavaScript SDK's tests are skipped.
+test: $(INSTALLED) $(if $(shell command -v npm),$(NODE_TOOLS))
 	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
 
 # FAULTS in each mode: embedded, and on Postgres with Celery.
@@ -26,11 +28,31 @@ HAPT ?= ../shared/studies/hapt.zip
 papers: $(INSTALLED)
 	$(BIN)/python -m benchmarks.papers "$(HAPT)" --write $(ARGS)
 
-lint: $(INSTALLED)
+lint: $(INSTALLED) lint-js
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+lint-js: $(NODE_TOOLS)
+	npm run --silent lint
+
+# Run `make wasm` after any change to core/c, and commit the result. With this version of Zig,
+# which uv fetches on first use (400 MB), the bytes are the same on any machine.
+WASM := client_sdk/javascript/src/actiserv.wasm
+BUILD_WASM = $(BIN)/uv tool run --quiet --from ziglang==0.17.1 python-zig cc \
+	--target=wasm32-freestanding -std=c99 -O3 -flto -msimd128 -DACTISERV_BIG_PROCESSOR=1 \
+	-fno-math-errno -ffp-contract=off -fno-sanitize=undefined -Wall -Wextra -Werror \
+	-nostdlib -g0 -s -Wl,--no-entry -Wl,-z,stack-size=16384 \
+	-Icore/c client_sdk/javascript/wasm/binding.c $(sort $(wildcard core/c/*.c))
+wasm: $(INSTALLED)
+	$(BUILD_WASM) -o $(WASM)
+	@chmod 644 $(WASM)
+
+check-wasm: $(INSTALLED)
+	@mkdir -p build
+	$(BUILD_WASM) -o build/actiserv.wasm
+	@cmp build/actiserv.wasm $(WASM) || { echo "$(WASM) is stale: run make wasm." >&2; exit 1; }
 
 # Needs uv. Its lock file holds download addresses, so only the exported pins are kept.
 pins:
@@ -44,4 +66,8 @@ $(INSTALLED): requirements.txt pyproject.toml
 	@echo "Installing into $(VENV); the first time takes a minute or two." >&2
 	@$(PYTHON) -m venv $(VENV) >&2
 	@$(BIN)/pip install --quiet --no-deps --requirement requirements.txt --editable . >&2
+	@touch $@
+
+$(NODE_TOOLS): package.json package-lock.json
+	npm ci --loglevel=error
 	@touch $@

@@ -24,6 +24,7 @@ from actiserv_learning.studies import read_examples
 from actiserv_readers.study import Study
 from benchmarks.device.builds import build
 from benchmarks.device.peers import CompiledForest, fit_forest, tsfel_features
+from benchmarks.device.under_node import UnderNode
 from benchmarks.page import Table
 from rig.device.script import Script, samples_of
 from rig.device.targets import FAST, Target
@@ -34,6 +35,7 @@ _SDKS = {
     "Python, one sample a call": ("c", 1),
     "Python with no compiler, pushes of 64": ("numpy", HOP),
 }
+_NODE = "JavaScript under Node, pushes of 64"
 _SAME_FOREST = "emlearn, the same forest, no features"
 _SMALL_FOREST = "emlearn, 20 trees, no features"
 _C = {
@@ -67,9 +69,11 @@ class _Race:
         small = fit_forest(lessons.features, labels, trees=20)
         self._small = CompiledForest(small, "int16_t", scratch)
         self._builds = {name: build(self.model, target, scratch) for name, target in _C.items()}
+        self._node = UnderNode(self.model, scratch)
         self.sizes = {
             _USUAL: len(pickle.dumps(self._forest)),
             **dict.fromkeys(_SDKS, len(self.model.to_bytes())),
+            _NODE: self._node.size_bytes,
             **{name: built.sections()[0] for name, built in self._builds.items()},
             _SAME_FOREST: self._same.flash_bytes,
             _SMALL_FOREST: self._small.flash_bytes,
@@ -87,6 +91,7 @@ class _Race:
             described += self._usual(samples[start : start + _TURN_WINDOWS])
             for name, recognizer in recognizers.items():
                 self._sdk(name, recognizer, samples[start : start + _TURN_WINDOWS])
+        self.records[_NODE].add(*self._node(windows))
         for name, built in self._builds.items():
             _, pushed = built.replay(Script().start(self.model).push(samples_of(windows))).given
             self.records[name].add(pushed.decisions.window, pushed.costs.sum() / 1e9)

@@ -1,0 +1,134 @@
+import hashlib
+import json
+from functools import cache
+
+import numpy as np
+import pytest
+
+from actiserv import Model, Recognizer
+from actiserv_readers.study import read_study
+from rig.device.models import masked
+from rig.needs import shared
+
+CUTS = [[1], [64], [10**9], [3, 0, 211, 1, 50, 17, 1024, 2]]
+
+
+@cache
+def pieces(name):
+    """Half a minute from each of eight recordings, spread over a study."""
+    study = read_study(shared(f"studies/{name}.zip"), warn=print)
+    recordings = map(study.load, study.entries[:: len(study.entries) // 8][:8])
+    return [one[len(one) // 3 :][: round(30 * one.rate_hz)] for one in recordings]
+
+
+def at_times(recording, time_s):
+    since_s = recording.time_s - recording.time_s[0]
+    return np.column_stack([np.interp(time_s, since_s, axis) for axis in recording.samples.T])
+
+
+def sampled(name, rate_hz):
+    time_s = np.arange(30 * rate_hz) / rate_hz
+    return np.vstack([at_times(piece, time_s) for piece in pieces(name)])
+
+
+def python_results(model, parts, min_reliability):
+    recognizer, results = Recognizer(model, min_reliability=min_reliability), []
+    for part in parts:
+        if "use" in part:
+            recognizer.use(part["use"])
+        timing = {"rate_hz": part.get("rateHz"), "time_s": part.get("timeS")}
+        results += recognizer.push(part["samples"], **timing)
+    return [
+        {
+            "startS": result.start_s,
+            "activity": result.activity,
+            "windowActivity": result.window_activity,
+            "context": result.context,
+            "reliability": result.reliability,
+            "unknown": result.unknown,
+            "steps": result.steps,
+            "model": result.model,
+            "window": hashlib.sha256(result.samples.tobytes()).hexdigest(),
+        }
+        for result in results
+    ]
+
+
+def assert_same(project, *streams, min_reliability=0.0):
+    """Each stream is a model and its parts. Returns Python's results."""
+
+    def plain(value):
+        if not isinstance(value, Model):
+            return value.tolist()
+        value.save(project.folder / value.name)
+        return value.name
+
+    sent = [
+        {"model": one, "parts": rest, "minReliability": min_reliability} for one, *rest in streams
+    ]
+    given = {"cuts": CUTS, "streams": json.loads(json.dumps(sent, default=plain))}
+    every = []
+    for (model, *parts), cuts in zip(
+        streams, json.loads(project.node("replay.js", given)), strict=True
+    ):
+        expected = python_results(model, parts, min_reliability)
+        assert len(expected) > 20
+        for results in cuts:
+            assert results == expected
+        every += expected
+    return every
+
+
+@pytest.mark.parametrize("rate_hz", [20, 50, 52, 104])
+def test_javascript_equals_python_on_the_studies_however_the_stream_is_cut(project, rate_hz):
+    streams = [
+        (Model.starter(), {"samples": sampled(name, rate_hz), "rateHz": rate_hz})
+        for name in ("hapt", "motionsense", "wisdm-watch")
+    ]
+    results = assert_same(project, *streams)
+    assert len({result["activity"] for result in results}) >= 3
+    assert sum(result["steps"] for result in results) > 100
+
+
+def test_so_it_does_with_jitter_gaps_repeated_times_and_a_clock_since_1970(project):
+    rng, streams = np.random.default_rng(0), []
+    for rate_hz, piece in zip((12.5, 60, 104, 416), pieces("motionsense")[::2], strict=True):
+        steps_s = rng.uniform(0.5, 1.5, round(40 * rate_hz)) / rate_hz
+        steps_s[rng.integers(len(steps_s), size=20)] = 0
+        steps_s[[len(steps_s) // 3, len(steps_s) // 2]] = 0.9, 1.1
+        time_s = np.cumsum(steps_s)
+        part = {"samples": at_times(piece, time_s % 30), "timeS": 1.78e9 + time_s}
+        streams.append((Model.starter(), part))
+    assert_same(project, *streams)
+
+
+def test_so_it_does_for_every_profile_and_as_the_rate_and_the_model_change(project):
+    samples, rng = sampled("motionsense", 50), np.random.default_rng(0)
+    steady = samples[:, :3].reshape(-1, 100, 3).mean(axis=1).repeat(100, axis=0)
+    shocks = samples.copy()
+    # Past saturation, and on the halves where rounding rules differ.
+    shocks[500::97] *= 40
+    shocks[3000:] = np.round(shocks[3000:] * 2048) / 2048
+    assert_same(
+        project,
+        (Model.starter("accel"), {"samples": samples[:, :3], "rateHz": 50}),
+        (Model.starter("linear"), {"samples": samples[:, :3] - steady, "rateHz": 50}),
+        (Model.starter(), {"samples": shocks, "rateHz": 50}),
+        (
+            Model.starter("accel"),
+            {"samples": samples[:1000], "rateHz": 50},
+            {"samples": samples[1000:2000], "rateHz": 51.3, "use": Model.starter()},
+            {"samples": samples[2000:5000], "rateHz": 104},
+            {"samples": samples[5000:6000], "timeS": 70 + np.arange(1000) / 48},
+            {
+                "samples": samples[6000:],
+                "rateHz": 50,
+                "use": masked(Model.starter(), rng, kept=0.9),
+            },
+        ),
+    )
+
+
+def test_the_steps_of_results_that_are_left_out_go_to_the_next(project):
+    stream = (Model.starter(), {"samples": sampled("motionsense", 50), "rateHz": 50})
+    assert len(assert_same(project, stream, min_reliability=0.8)) < 186
