@@ -5,6 +5,8 @@ import numpy as np
 from actiserv_core.arrays import Ints
 from actiserv_core.model.fixed import BIT, ONE, exp2, log2
 from actiserv_core.model.header import Header
+from actiserv_core.native import calls
+from actiserv_core.native.library import in_c
 
 _FORBIDDEN = -(1 << 40)
 _WEAKEST = -15 * BIT
@@ -66,6 +68,8 @@ def viterbi(header: Header, scores: Ints) -> Ints:
     """The likeliest allowed sequence of activities for one whole stretch."""
     costs = np.where(header.transitions, log2(np.maximum(header.transitions, 1)), _FORBIDDEN)
     evidence = relative_scores(scores)
+    if in_c():
+        return calls.viterbi(costs, evidence)
     came_from = np.zeros(scores.shape, np.uint8)
     best = evidence[0].astype(np.int64)
     for row in range(1, len(scores)):

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from actiserv_core.arrays import Counts, Floats, Ints
 from actiserv_core.errors import ModelError
+from actiserv_core.model.header import MOST_ACTIVITIES
 from actiserv_core.native.library import runtime
 from actiserv_core.signal.grid import HOP, PROFILES, RATE_HZ, WINDOW, Profile, axes_of
 
@@ -95,6 +96,22 @@ class Cutter:
             _address(notes),
         )
         return windows[:made].copy(), notes[:made]
+
+
+def viterbi(costs: Ints, evidence: Ints) -> Ints:
+    windows, count = evidence.shape
+    if not windows or not 0 < count <= MOST_ACTIVITIES or costs.shape != (count, count):
+        raise ValueError(f"Evidence of shape {evidence.shape} does not suit the transitions.")
+    came_from, path = np.empty(evidence.shape, np.uint8), np.empty(windows, np.int64)
+    runtime().actiserv_host_viterbi(
+        costs.astype(np.int64).tobytes(),
+        evidence.astype(np.int16, copy=False).tobytes(),
+        windows,
+        count,
+        _address(came_from),
+        _address(path),
+    )
+    return path
 
 
 def _checked(windows: Counts, sensors: Profile) -> Counts:

@@ -25,6 +25,7 @@ _SIGNATURES: dict[str, tuple[type | None, list[type]]] = {
     "actiserv_host_start_cutter": (None, [_P, c_int]),
     "actiserv_host_end_stretch": (None, [_P]),
     "actiserv_host_cut": (c_int, [_P, c_double, _P, _P, c_int, _P, _P]),
+    "actiserv_host_viterbi": (None, [_P, _P, c_size_t, c_int, _P, _P]),
     "actiserv_host_feature_count": (c_int, [c_int]),
     "actiserv_host_describe": (None, [c_int, _P, c_int, c_int, _P]),
     "actiserv_host_decide": (None, [_P, _P, _P, _P, c_int, c_int, _P]),
