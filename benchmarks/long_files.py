@@ -130,6 +130,12 @@ def compare_lengths(folder: Path, lengths_h: list[float]) -> None:
             f"{hours * 3600 / cost.cpu_s:6,.0f} times real time  "
             f"{cost.cpu_s / costs[0].cpu_s:4.1f} times the first"
         )
+        if hours == 24:
+            peer = measure(read_with_pandas, folder / "day.csv")
+            click.echo(
+                f"           pandas.read_csv takes {peer.cpu_s:.1f} s of CPU: classifying takes "
+                f"{cost.cpu_s / peer.cpu_s:.2f} times that"
+            )
 
 
 @click.command(help=__doc__)

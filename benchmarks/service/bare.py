@@ -2,6 +2,7 @@
 
 import base64
 import hashlib
+import struct
 import sys
 from typing import Any
 
@@ -10,6 +11,8 @@ from fastapi import FastAPI, Response
 from pydantic import BaseModel
 from sqlalchemy import insert, select
 
+from actiserv_server.live.schemas import Message
+from actiserv_server.live.tables import LiveBatch
 from actiserv_server.recordings.tables import StoredRecording
 from actiserv_server.settings import Settings
 from actiserv_server.storage.engine import make_engine
@@ -34,6 +37,17 @@ def store(wearer_id: str, key: str, upload: Upload) -> dict[str, str]:
     with engine.begin() as connection:
         connection.execute(insert(StoredRecording), row)
     return {"id": key}
+
+
+@app.post("/{wearer_id}/push")
+def keep(wearer_id: str, message: Message) -> dict[str, int]:
+    motion = [reading for reading in message.payload if "x" in reading.values]
+    readings = b"".join(struct.pack("<xd3f", r.time, *r.values.values()) for r in motion)
+    row = {"wearer_id": wearer_id, "sha256": hashlib.sha256(readings).hexdigest()}
+    row |= {"stream": "bare", "number": message.number, "android": True, "readings": readings}
+    with engine.begin() as connection:
+        connection.execute(insert(LiveBatch), row | {"first_s": 0.0, "last_s": 0.0})
+    return {"readings": len(motion)}
 
 
 @app.get("/{wearer_id}/sync")

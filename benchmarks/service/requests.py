@@ -1,10 +1,11 @@
-"""Uploads and unchanged syncs, beside bare routes that use the same database."""
+"""Uploads, pushes and unchanged syncs, beside bare routes that use the same database."""
 
 import json
 import secrets
 import sys
 import time
 from base64 import b64encode
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
@@ -16,6 +17,7 @@ from tempfile import TemporaryDirectory
 
 import click
 import httpx2
+import numpy as np
 from rich.table import Table
 
 from actiserv_cli.arguments.studies import open_study
@@ -24,6 +26,7 @@ from actiserv_core.wire.signal import pack_signal
 from actiserv_readers.study import Study
 from benchmarks.service.usage import cpu_s
 from benchmarks.simulated import perturbed
+from rig.exports import push_messages
 from rig.processes import Process, free_port, until
 from rig.stack import Stack, running_stack
 
@@ -70,15 +73,20 @@ Send = Callable[[HTTPConnection, str, Device], None]
 @click.argument("source", metavar="[STUDY]", default="shoulder")
 @click.option("--rounds", default=7, show_default=True)
 @click.option("--count", default=300, show_default=True, help="Requests in each round.")
-def command(source: str, rounds: int, count: int) -> None:
+@click.option("--only", default="", help="Only requests with this in their name, such as push.")
+def command(source: str, rounds: int, count: int, only: str) -> None:
     """Requests a second from four simulated wearers, and the server's CPU time for each."""
     study = open_study(source)
-    loads = {f"upload, {seconds} s": _uploading(study, seconds) for seconds in (10, 60)}
     table = Table("database", "request", "a second", "bare", "ratio", "CPU ms", "bare")
     for database, mode in _DATABASES.items():
         with _servers(mode) as (stack, bare, bare_port):
             devices = [_join(stack, number) for number in range(DEVICES)]
-            for name, send in {"unchanged sync": _sync, **loads}.items():
+            loads = {"unchanged sync": _sync}
+            loads |= {f"upload, {seconds} s": _uploading(study, seconds) for seconds in (10, 60)}
+            loads["push, 1 s"] = _pushing(study, rounds * count // DEVICES)
+            for name, send in loads.items():
+                if only not in name:
+                    continue
                 ours = Side(httpx2.URL(stack.url).port or 0, stack.api.popen.pid, "/v1")
                 peer = Side(bare_port, bare.popen.pid, "/{wearer}")
                 for _ in range(rounds):
@@ -137,6 +145,22 @@ def _uploading(study: Study, seconds: int) -> Send:
         path = f"{prefix}/recordings/{secrets.token_hex(16)}"
         connection.request("PUT", path, bodies[device.number], device.headers)
         _expect(connection, 201)
+
+    return send
+
+
+def _pushing(study: Study, messages: int) -> Send:
+    """Sensor Logger as it comes: a message a second, with three sensors at 100 Hz."""
+    real = max(map(study.load, study.entries[:20]), key=len).samples
+    samples = real[np.arange(100 * messages) // 2 % len(real)]
+    sent = push_messages(samples, start_s=int(time.time()) - messages, rate_hz=100)
+    bodies = [json.dumps(message).encode() for message in sent]
+    unsent: dict[object, Iterator[bytes]] = defaultdict(lambda: iter(bodies))
+
+    def send(connection: HTTPConnection, prefix: str, device: Device) -> None:
+        body = next(unsent[prefix, device.number])
+        connection.request("POST", f"{prefix}/push", body, device.headers)
+        _expect(connection, 200)
 
     return send
 
