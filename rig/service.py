@@ -9,7 +9,7 @@ import pytest
 from fastapi.testclient import TestClient
 from sqlalchemy import text
 
-from actiserv import Model, Recording
+from actiserv import Client, Model, Recording
 from actiserv_core.wire.signal import pack_signal
 from actiserv_server.app import create_app
 from actiserv_server.operations.preparing import migrate
@@ -17,6 +17,7 @@ from actiserv_server.settings import Settings
 from actiserv_workers.bodies import BODIES
 from actiserv_workers.runner.local import run_next
 from rig.motion import COMMON, motion
+from rig.network import Network
 
 ADMIN_TOKEN = "a-token-for-tests-only"
 
@@ -110,6 +111,11 @@ class Service:
     def staff(self, role, name=None):
         created = self.admin("POST", "/staff", {"name": name or secrets.token_hex(4), "role": role})
         return Caller(self.http, created["token"], "/v1/admin")
+
+    def client(self, home, **joining):
+        """A device with the SDK."""
+        invite, network = self.admin("POST", "/invites")["invite"], Network(self.http)
+        return Client.join("http://127.0.0.1", invite, home=home, transport=network, **joining)
 
     def import_wearer(self, number, activities=COMMON, seconds=20, **options):
         for activity in activities:

@@ -21,7 +21,7 @@ from actiserv_readers.findings import ReadWarning
 from actiserv_readers.read import read
 
 if TYPE_CHECKING:
-    from actiserv._client import Client, Release, SetAside, Suspect, SyncReport
+    from actiserv._client import Client, Question, Release, SetAside, Suspect, SyncReport
 else:
 
     def __getattr__(name: str) -> type:
@@ -40,6 +40,7 @@ __all__ = [
     "Model",
     "ModelError",
     "OutboxFullError",
+    "Question",
     "ReadWarning",
     "Recognizer",
     "Recording",

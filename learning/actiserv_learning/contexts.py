@@ -5,8 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from actiserv_core.arrays import Floats
+from actiserv_core.arrays import Bools, Floats, Names
+from actiserv_core.model.header import Header
 from actiserv_core.signal.grid import COUNTS_PER_MS2
+from actiserv_core.signal.recording import OTHER as OTHER
 from actiserv_learning.examples import Examples
 
 STILL, MOVING = "still", "moving"
@@ -37,3 +39,12 @@ def merge_postures(examples: Examples, *, keep: Collection[str] = ()) -> Example
     postures = [a for a, c in contexts_of(examples).items() if c == STILL and a not in keep]
     merged = np.where(np.isin(examples.activity, postures), STILL, examples.activity)
     return replace(examples, activity=merged)
+
+
+def is_compatible(answers: Names, labels: Names, header: Header) -> Bools:
+    """Where an answer does not contradict its label: "still" is true of every posture."""
+    pairs = zip(header.activities, header.contexts, strict=True)
+    postures = [activity for activity, context in pairs if context == STILL]
+    at_rest = np.isin(answers, postures) & np.isin(labels, postures)
+    compatible: Bools = (answers == labels) | (at_rest & ((answers == STILL) | (labels == STILL)))
+    return compatible

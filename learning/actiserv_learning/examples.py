@@ -12,7 +12,7 @@ from actiserv_core.errors import InputError
 from actiserv_core.rules.features import features_of as features_of
 from actiserv_core.signal.grid import Profile, axes_of
 from actiserv_core.signal.recording import Recording, Span
-from actiserv_core.signal.windows import cut_windows
+from actiserv_core.signal.windows import Windows, cut_windows
 from actiserv_learning.gravity import without_gravity
 
 FEATURE_VERSION = 1
@@ -44,16 +44,35 @@ class Examples:
     ) -> Self:
         windows = cut_windows(recording)
         labels = windows.labels(spans)
-        known = labels != ""
-        counts = windows.counts[known]
+        return cls._of(windows, labels, labels != "", recording.sensors, wearer, name)
+
+    @classmethod
+    def of_every_window(
+        cls, recording: Recording, spans: Iterable[Span], *, wearer: str, name: str
+    ) -> Self:
+        """Those that no label covers have "" for their activity."""
+        windows = cut_windows(recording)
+        return cls._of(windows, windows.labels(spans), slice(None), recording.sensors, wearer, name)
+
+    @classmethod
+    def _of(
+        cls,
+        windows: Windows,
+        labels: Names,
+        rows: Bools | slice,
+        sensors: Profile,
+        wearer: str,
+        name: str,
+    ) -> Self:
+        counts = windows.counts[rows]
         return cls(
-            sensors=recording.sensors,
+            sensors=sensors,
             windows=counts,
-            features=features_of(counts, recording.sensors),
-            activity=labels[known],
+            features=features_of(counts, sensors),
+            activity=labels[rows],
             wearer=np.full(len(counts), wearer),
             recording=np.full(len(counts), name),
-            start_s=windows.start_s[known],
+            start_s=windows.start_s[rows],
         )
 
     @classmethod

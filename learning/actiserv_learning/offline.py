@@ -31,13 +31,21 @@ class Trained:
         base, *others = (c.model for c in fittest(list(candidates), len(community.wearers)))
         return cls(base, others, without_mislabelled(community.sample(COMMUNITY_WINDOWS, rng), rng))
 
-    def personalize(self, own: Examples, rng: np.random.Generator) -> Iterator[Outcome]:
+    def personalize(
+        self,
+        own: Examples,
+        rng: np.random.Generator,
+        *,
+        wear: Examples | None = None,
+        current: Model | None = None,
+    ) -> Iterator[Outcome]:
         return personalize(
             own,
             base=self.base,
             population=self.population,
             community=self.community,
-            current=None,
+            current=current,
+            wear=wear,
             settings=Settings(family=self.base.family),
             rng=rng,
         )

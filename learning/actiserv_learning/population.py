@@ -1,7 +1,10 @@
-"""The Global Trainer's learning: a population of sets, each from a subset of the wearers."""
+"""The Global Trainer's learning: a population of sets, each from a subset of the wearers.
+
+Most subsets are random, and some are of wearers who are alike.
+"""
 
 import math
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +17,9 @@ from actiserv_learning.cleaning import without_mislabelled
 from actiserv_learning.contexts import merge_postures
 from actiserv_learning.examples import Examples
 from actiserv_learning.families import family_named
+from actiserv_learning.growing import Origin
 from actiserv_learning.headers import header_for
+from actiserv_learning.likeness import alike_groups
 from actiserv_learning.settings import Settings
 
 LARGEST_POPULATION = 8
@@ -26,11 +31,16 @@ _TRIAL_WEARER_SHARE = 0.7
 
 @dataclass(frozen=True)
 class Candidate:
-    """`score` is live accuracy on check data that the training did not see."""
+    """`score` is live accuracy on check data that the training did not see.
+
+    `rival_score` is another set's on the same data. `alike` marks a set of wearers who are alike.
+    """
 
     model: Model
     wearers: frozenset[str]
     score: float
+    rival_score: float | None = None
+    alike: bool = False
 
 
 def population_size(wearer_count: int) -> int:
@@ -56,48 +66,67 @@ def plan_subsets(
 
 
 def train_candidate(
-    community: Examples, wearers: frozenset[str], settings: Settings, rng: np.random.Generator
+    community: Examples,
+    wearers: frozenset[str],
+    settings: Settings,
+    rng: np.random.Generator,
+    *,
+    origin: Origin | None = None,
+    rival: Model | None = None,
+    alike: bool = False,
 ) -> Candidate:
-    """Train a set on some wearers, then score and calibrate it on the others.
+    """Train a set on some wearers, or grow it from `origin`. Then score it on the others.
 
-    A set of everyone has no others. A trial set, trained on most of the data, stands in for it.
+    A set of everyone has no others, and one of wearers who are `alike` is not for the others. A
+    trial set, trained on most of the data, stands in for these.
     """
+
+    def train(examples: Examples) -> Model:
+        return origin.grow(examples, settings, rng) if origin else _train(examples, settings, rng)
+
     community = merge_postures(community)
     inside = np.isin(community.wearer, list(wearers))
     members = without_mislabelled(community.take(inside), rng)
-    model = _train(members, settings, rng)
-    if inside.all():
-        trial, held_back = _trial(model, members, settings, rng)
+    model = train(members)
+    if alike or inside.all():
+        trial, held_back = _trial(train, members, rng, fewest_activities=1 if origin else 2)
     else:
         trial, held_back = model, community.take(~inside)
     held_back = held_back.sample(_CHECK_WINDOWS, rng)
     decided = decide(trial, held_back)
     right = decided.live == held_back.labels(trial.activities)
-    header = calibrated(model.header, decided.belief, right)
-    return Candidate(assemble(header, model.classifier), wearers, float(right.mean()))
+    # The starter's reliability holds for strangers and all its activities, and these are a few.
+    if origin is None or model.family != origin.model.family:
+        model = assemble(calibrated(model.header, decided.belief, right), model.classifier)
+    rival_score = rival and _live_accuracy(rival, held_back)
+    return Candidate(model, wearers, float(right.mean()), rival_score, alike)
 
 
 def fittest(candidates: Sequence[Candidate], wearer_count: int) -> list[Candidate]:
-    """The set of the most wearers, which is the base, then the best that beat guessing."""
+    """The base, which has the most wearers; the sets of alike ones; the best that beat guessing."""
     if not candidates:
         return []
     base = max(candidates, key=lambda candidate: len(candidate.wearers))
     sound = [c for c in candidates if c is not base and c.score > 1 / len(c.model.activities)]
-    ranked = sorted(sound, key=lambda candidate: -candidate.score)
-    return [base, *ranked][: population_size(wearer_count)]
+    ranked = sorted((c for c in sound if not c.alike), key=lambda candidate: -candidate.score)
+    return [base, *(c for c in sound if c.alike), *ranked[: population_size(wearer_count) - 1]]
 
 
 def train_round(
     community: Examples, settings: Settings, rng: np.random.Generator
 ) -> Iterator[Candidate]:
     """A first round: the set of everyone, then each subset that gives a sound set."""
-    everyone = frozenset(community.wearers)
+    everyone, alike = frozenset(community.wearers), alike_groups(community)
     yield train_candidate(community, everyone, settings, rng)
-    for wearers in plan_subsets(everyone, {everyone}, rng):
+    for wearers in [*plan_subsets(everyone, {everyone, *alike}, rng), *alike]:
         try:
-            yield train_candidate(community, wearers, settings, rng)
+            yield train_candidate(community, wearers, settings, rng, alike=wearers in alike)
         except (InputError, ModelError):
             continue
+
+
+def _live_accuracy(model: Model, examples: Examples) -> float:
+    return float((decide(model, examples).live == examples.labels(model.activities)).mean())
 
 
 def _train(examples: Examples, settings: Settings, rng: np.random.Generator) -> Model:
@@ -113,18 +142,22 @@ def _train(examples: Examples, settings: Settings, rng: np.random.Generator) -> 
 
 
 def _trial(
-    model: Model, members: Examples, settings: Settings, rng: np.random.Generator
+    train: Callable[[Examples], Model],
+    members: Examples,
+    rng: np.random.Generator,
+    *,
+    fewest_activities: int,
 ) -> tuple[Model, Examples]:
     """Hold back wearers if there are enough, and blocks of time if not."""
     wearers = rng.permutation(members.wearers)
     inside = np.isin(members.wearer, wearers[: round(len(wearers) * _TRIAL_WEARER_SHARE)])
     fit, held_back = members.take(inside), members.take(~inside)
-    if len(wearers) < 4 or len(fit.activities) < 2:
+    if len(wearers) < 4 or len(fit.activities) < fewest_activities:
         fit, held_back = split_in_blocks(members)
-    if not len(held_back) or len(fit.activities) < 2:
+    if not len(held_back) or len(fit.activities) < fewest_activities:
         raise InputError(
-            f"There is too little of {', '.join(model.activities)} to hold some back as a check. "
+            f"There is too little of {', '.join(members.activities)} to hold some back as a check. "
             "Record 10 s or more of each activity.",
             code="too_little_data",
         )
-    return _train(fit.sample(_TRIAL_WINDOWS, rng), settings, rng), held_back
+    return train(fit.sample(_TRIAL_WINDOWS, rng)), held_back

@@ -12,9 +12,11 @@ class Settings:
 
     `transitions` multiplies the odds of going from one activity to another, and 0 forbids it.
     `max_features` limits a set to so many features, chosen by forward selection.
+    `activities` is an operator's choice of what the shared sets recognise.
     """
 
     family: str = DEFAULT_FAMILY
     contexts: Mapping[str, str] = field(default_factory=dict)
     transitions: Mapping[tuple[str, str], float] = field(default_factory=dict)
     max_features: int | None = None
+    activities: tuple[str, ...] | None = None

@@ -15,6 +15,7 @@ from actiserv_core.errors import InputError
 from actiserv_core.model.model import Model
 from actiserv_core.signal.grid import WINDOW, Profile, axes_of
 from actiserv_learning.examples import Examples, features_of, groups_of
+from actiserv_learning.growing import Origin
 from actiserv_learning.offline import Trained
 
 BASE = "base.model"
@@ -25,7 +26,7 @@ _COMMUNITY = "community.npz"
 
 def save_trained(trained: Trained, folder: Path) -> None:
     (folder / _POPULATION).mkdir(parents=True, exist_ok=True)
-    for stale in (folder / _POPULATION).glob("[0-9].model"):
+    for stale in (folder / _POPULATION).glob("[0-9]*.model"):
         stale.unlink()
     for number, model in enumerate(trained.population, 1):
         model.save(folder / _POPULATION / f"{number}.model")
@@ -51,7 +52,9 @@ def load_trained(folder: Path, sensors: Profile) -> Trained:
     is_starter = str(folder) == "starter" and not folder.exists()
     if is_starter or folder.is_file():
         base = Model.starter(sensors) if is_starter else Model.load(folder).with_mask(None)
-        return Trained(base, [], Examples.empty(base.sensors))
+        return Trained(
+            base, [], Origin.of(base).corpus if is_starter else Examples.empty(base.sensors)
+        )
     if not (folder / BASE).exists():
         raise InputError(
             f"{folder} holds no {BASE}. Make one with: actiserv train STUDY --out {folder}",

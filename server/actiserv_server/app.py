@@ -37,12 +37,14 @@ from actiserv_server.staff import routes as staff
 from actiserv_server.storage.engine import make_engine, make_sessions
 from actiserv_server.timelines import routes as timelines
 from actiserv_server.uploads import routes as uploads
+from actiserv_server.wear import routes as wear
 
 # Routes are tried in order, so the busiest come first.
 ROUTERS = [
     releases.own,
     recordings.own,
     feedback.own,
+    wear.own,
     live.own,
     timelines.own,
     days.own,

@@ -75,6 +75,10 @@ class Settings(BaseSettings):
     community_windows: int = Field(
         default=3000, ge=100, description="And the most of other wearers."
     )
+    wear_pieces: int = Field(
+        default=240, ge=1, description="The most pieces of wear, of 20 s, kept for a wearer."
+    )
+    questions_a_day: int = Field(default=10, ge=0, description="The most for one wearer.")
 
     body_bytes: int = Field(default=64 * MIB, ge=1024, description="The largest JSON body.")
     file_bytes: int = Field(default=256 * MIB, ge=1024, description="The largest uploaded file.")

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from sqlalchemy import select
 
 from actiserv import Model
-from actiserv_learning.audit import audit
+from actiserv_learning.audit import Suspect, audit
 from actiserv_learning.examples import FEATURE_VERSION
 from actiserv_server.jobs.claims import Claim
 from actiserv_server.jobs.training import request_round
@@ -32,20 +32,22 @@ def audit_wearer(claim: Claim, wearer_id: str) -> None:
     )
     with claim.read() as session:
         judged = {stored.id: stored.labels for stored in session.scalars(unsettled)}
-    suspicions = _suspicions(claim, wearer_id)
+    suspects = _suspects(claim, wearer_id)
     with claim.write() as session:
         if (wearer := lock_wearer(session, wearer_id)) is None:
             return
         changes, recordings = set(), session.scalars(unsettled).all()
+        grew = False
         known = _accepted_activities(recordings)
         for stored in recordings:
             if judged.get(stored.id) == stored.labels:
-                before, stored.suspicions = stored.state, suspicions[stored.id]
-                stored.state = "suspect" if stored.suspicions else "accepted"
+                before = stored.state
+                _judge(stored, suspects[stored.id])
                 changes.add((before, stored.state))
+                grew |= before == "new" and stored.is_used
         if ("accepted", "suspect") in changes:
             start_over(session, wearer)
-        if changes & {("new", "accepted"), ("accepted", "suspect")}:
+        if grew or ("accepted", "suspect") in changes:
             wearer.data_revision += 1
             session.flush()
             if wearer.consent and ("accepted", "suspect") in changes:
@@ -55,12 +57,30 @@ def audit_wearer(claim: Claim, wearer_id: str) -> None:
 
 
 def _accepted_activities(recordings: Sequence[StoredRecording]) -> set[str]:
-    accepted = (stored for stored in recordings if stored.state == "accepted")
+    accepted = (stored for stored in recordings if stored.is_used)
     return {label["activity"] for stored in accepted for label in stored.labels}
 
 
-def _suspicions(claim: Claim, wearer_id: str) -> dict[int, list[Suspicion]]:
-    found: dict[int, list[Suspicion]] = defaultdict(list)
+def _judge(stored: StoredRecording, suspects: list[Suspect]) -> None:
+    def spans_of(activity: str) -> list[tuple[float, float]]:
+        return [(span.start_s, span.end_s) for span in stored.spans if span.activity == activity]
+
+    stored.suspicions = [
+        Suspicion(
+            activity=str(suspect.activity),
+            looks_like=str(suspect.looks_like),
+            share=round(float(suspect.share), 3),
+            spans=list(suspect.spans) or spans_of(suspect.activity),
+        )
+        for suspect in suspects
+    ]
+    stored.state = "suspect" if suspects else "accepted"
+    wholly_wrong = {suspect.activity for suspect in suspects if not suspect.spans}
+    stored.partly_used = bool(suspects and {span.activity for span in stored.spans} - wholly_wrong)
+
+
+def _suspects(claim: Claim, wearer_id: str) -> dict[int, list[Suspect]]:
+    found: dict[int, list[Suspect]] = defaultdict(list)
     profiles = select(StoredRecording.sensors).filter_by(wearer_id=wearer_id).where(_IS_AUDITED)
     with claim.read() as session:
         for sensors in session.scalars(profiles.distinct()).all():
@@ -69,11 +89,5 @@ def _suspicions(claim: Claim, wearer_id: str) -> dict[int, list[Suspicion]]:
             own = load_examples(session, [wearer_id], which, sensors, budget)
             base = Model.from_bytes(bytes_of(base_of(session, sensors)))
             for suspect in audit(own, base):
-                found[int(suspect.recording)].append(
-                    Suspicion(
-                        activity=str(suspect.activity),
-                        looks_like=str(suspect.looks_like),
-                        share=round(float(suspect.share), 3),
-                    )
-                )
+                found[int(suspect.recording)].append(suspect)
     return found

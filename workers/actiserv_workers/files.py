@@ -24,6 +24,7 @@ from actiserv_server.timelines.storing import add_track, require_plausible_times
 from actiserv_server.uploads.reading import for_queries
 from actiserv_server.uploads.schemas import FileQuery
 from actiserv_server.uploads.tables import FilePart, WearFile
+from actiserv_server.wear.service import keep_passing
 from actiserv_server.wearers.locks import lock_wearer
 from actiserv_server.wearers.tables import Wearer
 
@@ -82,7 +83,7 @@ def _classify(job: Claim, stored: WearFile, path: Path) -> None:
             add_track(session, wearer, track)
             if query.share_wear:
                 where = place.start_s, _first_offset_min(track, wearer), source.sensors
-                passing.unlabelled(session, wearer, passing.Passing(sample.windows(), *where))
+                keep_passing(session, wearer, passing.Passing(sample.windows(), *where))
 
 
 def _with_progress(job: Claim, stored: WearFile, source: Source) -> Iterator[Recording]:

@@ -12,8 +12,11 @@ from sqlalchemy.orm import Session
 from actiserv import InputError, Model, ModelError
 from actiserv_core.signal.grid import PROFILES, Profile
 from actiserv_learning.examples import Examples
+from actiserv_learning.growing import Origin, forgotten_of_study
+from actiserv_learning.likeness import alike_groups
 from actiserv_learning.population import Candidate, fittest, plan_subsets, train_candidate
 from actiserv_learning.settings import Settings
+from actiserv_server.activities.service import renamed
 from actiserv_server.installation.locks import lock_community
 from actiserv_server.jobs.claims import Claim
 from actiserv_server.jobs.training import request_round
@@ -21,10 +24,10 @@ from actiserv_server.recordings.tables import StoredRecording
 from actiserv_server.releases.growth import note_round
 from actiserv_server.releases.recovery import reissue
 from actiserv_server.releases.retirement import forget_old_sets
-from actiserv_server.sets.population import add_set, base_of, population_of, wearers_of
-from actiserv_server.sets.starters import adapt_starter
+from actiserv_server.sets.population import add_set, base_of, bytes_of, population_of, wearers_of
+from actiserv_server.sets.starters import adapt_starter, shipped_starter_id
 from actiserv_server.sets.tables import ModuleSet
-from actiserv_server.wearers.tables import Wearer
+from actiserv_server.wearers.tables import LOOSE_FILES, Wearer
 from actiserv_workers.recipe import learning_settings, recipe_of, starter_under
 from actiserv_workers.sampling import (
     IS_USABLE,
@@ -36,12 +39,14 @@ from actiserv_workers.stored_sets import load_population
 from actiserv_workers.windows import cut_pending
 
 _FEWEST_WEARERS = 2
-# A few devices that know only some of its activities would be a poor trade for the starter.
-_ENOUGH_TO_REPLACE_STARTER = 5
 
 
 class _OvertakenError(Exception):
     """A wearer withdrew, or the base was retired, while the round was training."""
+
+
+class _ForgetfulError(Exception):
+    """A new base would lose what the set in force can do."""
 
 
 def run_round(claim: Claim) -> dict[str, Any]:
@@ -93,12 +98,16 @@ class _Round:
     def run(self, *, with_subsets: bool = True) -> dict[str, Any]:
         try:
             base_id = self._current_base() or self._train_base()
+        except _ForgetfulError as error:
+            with self.claim.write() as session:
+                lock_community(session)
+                adapt_starter(session, self._starter, recipe=recipe_of(self.settings))
+            return {"kept": str(error)}
         except InputError as error:
             with self.claim.write() as session:
                 lock_community(session)
                 _leave_population(session, population_of(session, self.sensors))
-                starter = starter_under(self.settings, self.sensors)
-                adapt_starter(session, starter, recipe=recipe_of(self.settings))
+                adapt_starter(session, self._starter, recipe=recipe_of(self.settings))
             return {"missing": str(error)}
         tried = self._try_subsets(base_id) if with_subsets else 0
         return {"base": base_id, "wearers": len(self.members), "subsets_tried": tried}
@@ -106,9 +115,43 @@ class _Round:
     @cached_property
     def _community(self) -> Examples:
         with self.claim.read() as session:
-            budget = self.claim.settings.round_windows
+            budget, chosen = self.claim.settings.round_windows, self.settings.activities
             community = load_community(session, list(self.members), self.sensors, budget)
-            return with_shared_activities(session, community)
+            if chosen is not None:
+                return community.take(np.isin(community.activity, chosen))
+            # What the set in force knows stays, however few of a growing community record it.
+            base = base_of(session, self.sensors)
+            kept = [] if self._has_study and base.comes_from_starter else base.activities
+            return with_shared_activities(session, community, kept)
+
+    @cached_property
+    def _has_study(self) -> bool:
+        imported = select(Wearer.id).where(Wearer.id.in_(self.members), Wearer.study != LOOSE_FILES)
+        with self.claim.read() as session:
+            return session.scalar(imported.limit(1)) is not None
+
+    @cached_property
+    def _starter(self) -> Model:
+        """Less the activities that were removed, or that the community has under a new name."""
+        with self.claim.read() as session:
+            former = renamed(session)
+        gone = [old for old, new in former.items() if new in (None, *self._community.activities)]
+        return starter_under(self.settings, self.sensors, without=gone)
+
+    @cached_property
+    def _origin(self) -> Origin | None:
+        """None where the sets are a study's own, or the operator wants nothing of the starter's."""
+        wanted = set(self.settings.activities or self._starter.activities)
+        inherited = wanted.intersection(self._starter.activities)
+        if self._has_study and self.settings.activities:
+            grows = bool(inherited - set(self._community.activities))
+        else:
+            grows = not self._has_study
+        return Origin.of(self._starter) if grows and len(inherited) > 1 else None
+
+    @cached_property
+    def _alike(self) -> list[frozenset[str]]:
+        return alike_groups(self._community)
 
     @cached_property
     def _rng(self) -> np.random.Generator:
@@ -128,7 +171,12 @@ class _Round:
 
     def _train_base(self) -> int:
         self._require_enough()
-        base = train_candidate(self._community, self._wearers(), self.settings, self._rng)
+        with self.claim.read() as session:
+            in_force = base_of(session, self.sensors)
+            rival = Model.from_bytes(bytes_of(in_force))
+        base = self._train(self._wearers(), rival)
+        if lost := self._forgotten(base.model, in_force, rival):
+            raise _ForgetfulError(lost)
         with self.claim.write() as session:
             lock_community(session)
             consenting = select(Wearer.id).where(Wearer.id.in_(self.members), Wearer.consent)
@@ -142,15 +190,45 @@ class _Round:
                 "base",
                 self.members,
                 score=base.score,
+                base_score=base.rival_score,
+                parent_id=self._origin and shipped_starter_id(session, self.sensors),
                 recipe=recipe_of(self.settings),
             ).id
+
+    def _train(self, wearers: frozenset[str], rival: Model) -> Candidate:
+        return train_candidate(
+            self._community,
+            wearers,
+            self.settings,
+            self._rng,
+            origin=self._origin,
+            rival=rival,
+            alike=wearers in self._alike,
+        )
+
+    def _forgotten(self, new: Model, in_force: ModuleSet, old: Model) -> str | None:
+        """An operator who imports a study, or changes the settings, asks for another set."""
+        if self._origin and in_force.comes_from_starter:
+            if in_force.recipe == recipe_of(self.settings) and in_force.kind == "base":
+                return self._origin.forgotten(new, old) or self._origin.forgotten(
+                    new, self._starter
+                )
+            as_shipped = new.family == old.family and self.settings.max_features is None
+            return self._origin.forgotten(new, self._starter) if as_shipped else None
+        if in_force.recipe != recipe_of(self.settings) or in_force.comes_from_starter:
+            return None
+        with self.claim.read() as session:
+            served = wearers_of(session, in_force.id)
+        return forgotten_of_study(new, old, self._community.of_wearers(served))
 
     def _try_subsets(self, base_id: int) -> int:
         """Train untried subsets of the wearers, and keep the fittest of them and the old."""
         everyone, tried = self._wearers(), self._tried()
-        untried = plan_subsets(everyone, {everyone, *tried}, self._rng)
-        fresh = [found for wearers in untried if (found := self._train_subset(wearers))]
+        untried = plan_subsets(everyone, {everyone, *tried, *self._alike}, self._rng)
+        untried += [wearers for wearers in self._alike if wearers not in tried]
         old = self._old_candidates()
+        bases = [candidate.model for member, candidate in old.items() if member.kind == "base"]
+        fresh = [c for base in bases for each in untried if (c := self._train_subset(each, base))]
         survivors = fittest([*old.values(), *fresh], len(everyone)) if old else []
         kept = {candidate.wearers for candidate in survivors}
         with self.claim.write() as session:
@@ -164,9 +242,9 @@ class _Round:
                 self._add_subset(session, candidate, base_id, kept=candidate.wearers in kept)
         return len(untried)
 
-    def _train_subset(self, wearers: frozenset[str]) -> Candidate | None:
+    def _train_subset(self, wearers: frozenset[str], base: Model) -> Candidate | None:
         try:
-            return train_candidate(self._community, wearers, self.settings, self._rng)
+            return self._train(wearers, base)
         except (InputError, ModelError):
             return None
 
@@ -178,18 +256,20 @@ class _Round:
             {wearer_id: self.members[wearer_id] for wearer_id in found.wearers},
             state="active" if kept else "replaced",
             score=found.score,
+            base_score=found.rival_score,
             base_id=base_id,
             recipe=recipe_of(self.settings),
         )
 
     def _old_candidates(self) -> dict[ModuleSet, Candidate]:
-        models = load_population(self.claim, self.sensors)
+        models, alike = load_population(self.claim, self.sensors), self._alike
         with self.claim.read() as session:
             return {
                 member: Candidate(
                     model,
                     self._wearers() if member.kind == "base" else self._made_of(session, member),
                     member.score or 0.0,
+                    alike=self._made_of(session, member) in alike,
                 )
                 for member, model in models.items()
             }
@@ -212,20 +292,17 @@ class _Round:
         return frozenset(self._community.wearers)
 
     def _require_enough(self) -> None:
-        count = len(self._wearers())
+        count = len(self.members)
         if count < _FEWEST_WEARERS:
             raise InputError(
                 f"Consenting wearers with {self.sensors} data: {count}. A community set needs "
                 f"{_FEWEST_WEARERS}, so the starter serves. Import a study, or invite wearers."
             )
-        lacking = set(Model.starter(self.sensors).activities) - set(self._community.activities)
-        imported = select(Wearer.id).where(Wearer.id.in_(self.members), Wearer.study.is_not(None))
-        with self.claim.read() as session:
-            if lacking and count < _ENOUGH_TO_REPLACE_STARTER and not session.scalar(imported):
-                raise InputError(
-                    f"The starter model serves until {_ENOUGH_TO_REPLACE_STARTER} wearers consent, "
-                    f"a study is imported, or someone records {', '.join(sorted(lacking))}."
-                )
+        if len(self._wearers()) < _FEWEST_WEARERS:
+            raise InputError(
+                f"Fewer than {_FEWEST_WEARERS} wearers have recorded an activity that is shared, "
+                "so the starter serves. Share or choose the activities that they recorded."
+            )
 
 
 def _leave_population(session: Session, members: list[ModuleSet]) -> None:

@@ -2,17 +2,23 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
-from sqlalchemy import delete, select
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from actiserv import InputError, Model
+from actiserv_learning.examples import Examples
+from actiserv_learning.growing import Origin
 from actiserv_learning.personal import Outcome, personalize
+from actiserv_learning.settings import Settings
+from actiserv_server.activities.service import still_listed
 from actiserv_server.jobs.claims import Claim
 from actiserv_server.jobs.queue import enqueue
 from actiserv_server.jobs.training import request_personal
+from actiserv_server.questions.service import offer
+from actiserv_server.questions.tables import Question
 from actiserv_server.recordings.tables import StoredRecording
 from actiserv_server.releases import service as releases
 from actiserv_server.releases import tables
@@ -28,9 +34,11 @@ from actiserv_server.sets.tables import ModuleSet
 from actiserv_server.wearers.locks import lock_wearer
 from actiserv_server.wearers.tables import Wearer
 from actiserv_workers.auditing import audit_wearer
+from actiserv_workers.outcomes import measured, record_outcome, why_unchanged
 from actiserv_workers.recipe import learning_settings
-from actiserv_workers.sampling import IS_USABLE, load_community, load_examples
+from actiserv_workers.sampling import IS_USABLE, load_community, load_examples, without_wrong_parts
 from actiserv_workers.stored_sets import load_population
+from actiserv_workers.wear import Wear
 from actiserv_workers.windows import cut_pending
 
 _REBUILD_POLL_S = 3.0
@@ -68,6 +76,14 @@ def _begin(session: Session, wearer: Wearer) -> bool:
     return True
 
 
+class _Given(NamedTuple):
+    own: Examples
+    wear: Wear
+    dropped: list[str]
+    community: Examples
+    settings: Settings
+
+
 @dataclass
 class _Training:
     claim: Claim
@@ -95,24 +111,39 @@ class _Training:
 
     def run(self) -> dict[str, Any]:
         report: dict[str, Any] = {}
+        outcomes: list[Outcome] = []
+        questions: list[Question] = []
         try:
-            for outcome in self._outcomes():
+            given = self._load()
+            for outcome in self._outcomes(given):
+                outcomes.append(outcome)
                 report[outcome.stage] = "released" if self._commit(outcome) else "held back"
+            questions = given.wear.ask(given.own, outcomes[-1].parent, given.dropped)
         except InputError as error:
             report["missing"] = str(error)
         with self.claim.write() as session:
             wearer = self._unchanged_wearer(session)
-            wearer.notice = report.get("missing")
+            unchanged = "released" not in report.values()
+            wearer.notice = report.get("missing") or (
+                why_unchanged(session, wearer, outcomes) if unchanged else None
+            )
+            offer(session, wearer.id, [] if wearer.holds_release else questions)
             if self.must_replace and not wearer.holds_release:
                 releases.release_base(session, wearer, "The community's sets were rebuilt.")
             releases.end_recovery(session, wearer)
         return report
 
-    def _outcomes(self) -> Iterator[Outcome]:
+    def _load(self) -> _Given:
         sensors, budgets = self.wearer.sensors, self.claim.settings
         with self.claim.read() as session:
-            own = load_examples(session, [self.wearer.id], IS_USABLE, sensors, budgets.own_windows)
-            if not len(own):
+            wear = Wear.load(session, self.wearer.id, sensors)
+            recorded = IS_USABLE & StoredRecording.id.not_in(wear.tap_ids)
+            own = load_examples(session, [self.wearer.id], recorded, sensors, budgets.own_windows)
+            dropped = still_listed(session, self.wearer.dropped or ())
+            own = without_wrong_parts(session, own)
+            base, current = self.models[self.base], self.current
+            narrowed = current is not None and not set(current.activities) >= set(base.activities)
+            if not (len(own) or len(wear.examples) or dropped or narrowed):
                 raise InputError(
                     f"There is no usable {sensors} data yet. Record each activity for 10 to 60 s."
                 )
@@ -120,13 +151,20 @@ class _Training:
             others = wearers_of(session, self.base.id).keys() - {self.wearer.id}
             community = load_community(session, list(others), sensors, budgets.community_windows)
             settings = learning_settings(session)
+        if self.base.comes_from_starter:
+            community = Examples.concat([community, Origin.of(base).corpus])
+        return _Given(own, wear, dropped, community, settings)
+
+    def _outcomes(self, given: _Given) -> Iterator[Outcome]:
         return personalize(
-            own,
+            given.own,
+            wear=given.wear.examples,
+            dropped=given.dropped,
             base=self.models[self.base],
             population=list(self.models.values()),
-            community=community,
+            community=given.community,
             current=self.current,
-            settings=settings,
+            settings=given.settings,
             rng=np.random.default_rng(0),
         )
 
@@ -136,7 +174,7 @@ class _Training:
             released = outcome.released and not wearer.holds_release
             if released:
                 self._release(session, wearer, outcome)
-            _record(session, self.claim.id, wearer, outcome, released=released)
+            record_outcome(session, self.claim.id, wearer, outcome, released=released)
         return released
 
     def _release(self, session: Session, wearer: Wearer, outcome: Outcome) -> None:
@@ -150,7 +188,7 @@ class _Training:
                 owner_id=wearer.id,
                 base_id=self.base.id,
                 parent_id=parent and parent.id,
-                score=outcome.accuracy,
+                score=measured(outcome, outcome.accuracy),
                 recipe=self.base.recipe,
             )
         releases.issue(
@@ -160,7 +198,7 @@ class _Training:
             set_id=module_set.id,
             mask=outcome.model.mask_bytes,
             base_id=self.base.id,
-            accuracy=outcome.accuracy,
+            accuracy=measured(outcome, outcome.accuracy),
             reason=outcome.reason,
         )
         self.must_replace = False
@@ -190,25 +228,3 @@ class _Training:
 def _is_outdated(earlier: ModuleSet, base: ModuleSet) -> bool:
     """A check on the wearer's own data would not notice new settings or a missing activity."""
     return earlier.recipe != base.recipe or not base.contexts.keys() <= earlier.contexts.keys()
-
-
-def _record(
-    session: Session, job_id: int, wearer: Wearer, outcome: Outcome, *, released: bool
-) -> None:
-    # A job that runs again replaces what it had held back, and keeps the record of its releases.
-    earlier = {"wearer_id": wearer.id, "job_id": job_id, "stage": outcome.stage}
-    session.execute(delete(tables.Outcome).filter_by(release_number=None, **earlier))
-    if not released and session.scalar(select(tables.Outcome.id).filter_by(**earlier)):
-        return
-    pinned_out = outcome.released and not released
-    session.add(
-        tables.Outcome(
-            release_number=wearer.release_number if released else None,
-            accuracy=outcome.accuracy,
-            previous_accuracy=outcome.previous_accuracy,
-            reason="An operator has pinned the release in force." if pinned_out else outcome.reason,
-            fitness=[float(best) for best in outcome.fitness],
-            confusion=outcome.confusion,
-            **earlier,
-        )
-    )

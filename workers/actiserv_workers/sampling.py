@@ -13,6 +13,7 @@ from sqlalchemy.orm import Session
 from actiserv_core.arrays import Counts
 from actiserv_core.model.header import MOST_ACTIVITIES
 from actiserv_core.signal.grid import PROFILES, WINDOW, Profile
+from actiserv_learning.audit import Suspect, without_suspects
 from actiserv_learning.examples import FEATURE_VERSION, READABLE_FROM, Examples
 from actiserv_server.activities.service import PRIVATE
 from actiserv_server.recordings.tables import USABLE, StoredRecording, Window
@@ -24,11 +25,12 @@ SOURCES = {
 }
 """The recordings that each profile can be trained on."""
 
-IS_USABLE = StoredRecording.state.in_(USABLE)
+IS_USABLE = StoredRecording.state.in_(USABLE) | StoredRecording.partly_used
 
 # The rest of a model's room is for a wearer's own activities.
 _MOST_SHARED_ACTIVITIES = MOST_ACTIVITIES * 3 // 4
 _ENOUGH_TO_SHARE = 3
+_FEWEST_RECORDED = 4  # windows: a tap or two is no recording
 _PLENTY_S = 300
 _ROWS_AT_ONCE = 4000
 
@@ -56,13 +58,28 @@ def load_community(
 ) -> Examples:
     consenting = select(Wearer.id).where(Wearer.id.in_(wearer_ids), Wearer.consent)
     wearer_ids = session.scalars(consenting).all()
-    return load_examples(
+    examples = load_examples(
         session, wearer_ids, IS_USABLE, sensors, most_windows, _MOST_SHARED_ACTIVITIES
     )
+    return without_wrong_parts(session, examples)
 
 
-def with_shared_activities(session: Session, community: Examples) -> Examples:
-    """Keep the activities of studies, and those that three wearers or a quarter have recorded.
+def without_wrong_parts(session: Session, examples: Examples) -> Examples:
+    partly = select(StoredRecording.id, StoredRecording.suspicions).filter_by(partly_used=True)
+    partly = partly.where(StoredRecording.state == "suspect")
+    found = session.execute(partly.where(StoredRecording.wearer_id.in_(examples.wearers)))
+    suspects = [
+        Suspect(str(number), s["activity"], s["looks_like"], s["share"], tuple(s.get("spans", ())))
+        for number, suspicions in found
+        for s in suspicions
+    ]
+    return without_suspects(examples, suspects) if suspects else examples
+
+
+def with_shared_activities(
+    session: Session, community: Examples, kept: Collection[str] = ()
+) -> Examples:
+    """Keep `kept`, the activities of studies, and those of three wearers or a quarter.
 
     One wearer's "stroll" would otherwise compete with "walking" in everyone's model. One that
     wearers typed also waits for an operator to share it.
@@ -73,8 +90,9 @@ def with_shared_activities(session: Session, community: Examples) -> Examples:
     shared = np.ones(len(community), bool)
     for activity in community.activities:
         rows = community.activity == activity
-        wearers = set(community.wearer[rows].tolist())
-        shared[rows] = len(wearers) >= enough or bool(wearers & vouching)
+        windows = Counter(community.wearer[rows].tolist())
+        recorders = sum(count >= _FEWEST_RECORDED for count in windows.values())
+        shared[rows] = activity in kept or recorders >= enough or bool(windows.keys() & vouching)
     shared &= ~np.isin(community.activity, session.scalars(PRIVATE).all())
     return community if shared.all() else community.take(shared)
 

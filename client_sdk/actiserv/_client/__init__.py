@@ -3,6 +3,6 @@
 from actiserv._client.client import Client
 from actiserv._client.outbox import SetAside
 from actiserv._client.releases import Release
-from actiserv._client.updates import Suspect, SyncReport
+from actiserv._client.updates import Question, Suspect, SyncReport
 
-__all__ = ["Client", "Release", "SetAside", "Suspect", "SyncReport"]
+__all__ = ["Client", "Question", "Release", "SetAside", "Suspect", "SyncReport"]

@@ -3,6 +3,7 @@
 import os
 import shutil
 import time
+from collections.abc import Iterable
 from contextlib import AbstractContextManager, suppress
 from datetime import datetime
 from pathlib import Path
@@ -12,18 +13,20 @@ import httpx2
 from numpy.typing import ArrayLike
 
 from actiserv._client import identity
-from actiserv._client.bodies import checked_note, packed_parts
+from actiserv._client.bodies import checked_note, packed_parts, packed_windows
 from actiserv._client.following import FollowingRecognizer, Listener
 from actiserv._client.outbox import Delivery, Outbox, SetAside
+from actiserv._client.recent import RecentWindows
 from actiserv._client.releases import Release, Releases
 from actiserv._client.timeline import Journal
-from actiserv._client.updates import SyncReport, fetch_state, suspects_in
+from actiserv._client.updates import Question, SyncReport, fetch_state, questions_in, suspects_in
+from actiserv._client.wear import WearSampler
 from actiserv._recognizer import Recognizer, Result
 from actiserv.transport import Connection, Service
 from actiserv_core.errors import InputError, OutboxFullError, UnreachableError
 from actiserv_core.files import locked, remove_abandoned, storage_errors, write_atomically
-from actiserv_core.signal.checks import activity_name
-from actiserv_core.signal.grid import RATE_HZ, Profile, profile_named
+from actiserv_core.signal.checks import activity_name, require_usable
+from actiserv_core.signal.grid import HOP_S, RATE_HZ, Profile, profile_named
 from actiserv_core.signal.recording import Recording
 
 _HOME = "~/.actiserv"
@@ -57,6 +60,7 @@ class Client:
         self._outbox = Outbox(self._folder, wearer=me.wearer, capacity_bytes=outbox_bytes)
         self._releases = Releases(self._folder, wearer=me.wearer, public_key=me.public_key)
         self._journal = Journal(self._folder, self._outbox)
+        self._wear, self._recent = WearSampler(self._outbox), RecentWindows()
         remove_abandoned(self._folder)
 
     @classmethod
@@ -134,13 +138,28 @@ class Client:
         return self._outbox.add("recordings", [{**label, "signal": part} for part in parts])
 
     def correct(self, result: Result, activity: str, *, add_activity: bool = True) -> None:
-        """Say what the wearer was really doing in the window of `result`."""
+        """Say what the wearer was really doing in the window of `result`.
+
+        It speaks for its bout: up to 10 s of the motion on either side go with it.
+        """
         if not isinstance(result, Result):
             raise InputError("correct() takes a Result from push(), and then the activity.")
-        (signal,) = packed_parts(self._recording(result.samples, RATE_HZ, None))
+        window = self._recording(result.samples, RATE_HZ, None)
+        require_usable(window)
+        windows, at = self._recent.around(result)
+        signal = packed_windows(windows, gravity=window.gravity)
         label = {"activity": activity_name(activity), "add_activities": add_activity}
-        answer = {"answered": result.activity, "model": result.model}
+        answer = {"answered": result.activity, "model": result.model, "at_s": round(at * HOP_S, 2)}
         self._outbox.add("corrections", [{**label, **answer, "signal": signal}])
+
+    def answer(self, question: Question, activity: str, *, add_activity: bool = True) -> None:
+        """Say what the wearer did in the middle of the question's span, or "other"."""
+        said = {"activity": activity_name(activity), "add_activities": add_activity}
+        self._outbox.add("answers", [{"question": _id_of(question), **said}])
+
+    def skip(self, question: Question) -> None:
+        """Decline a question. The service does not ask about such motion again."""
+        self._outbox.add("answers", [{"question": _id_of(question), "activity": None}])
 
     def report(self, *, works: bool, note: str = "") -> None:
         """Tell the operator whether recognition works for this wearer."""
@@ -152,6 +171,7 @@ class Client:
         While the service is training for this wearer, keep fetching for up to `wait_s`.
         """
         before = self.release
+        self._wear.flush()
         with self._connect() as api:
             delivery = self._send(api)
             give_up_s = time.monotonic() + wait_s
@@ -169,6 +189,7 @@ class Client:
             training=state["training"],
             suspects=suspects_in(state),
             notice=state["notice"],
+            questions=questions_in(state),
         )
 
     def recognizer(
@@ -176,14 +197,19 @@ class Client:
         *,
         min_reliability: float = 0.0,
         share_timeline: bool = False,
+        share_wear: bool = False,
         started_at: datetime | None = None,
     ) -> Recognizer:
         """It works offline, and takes each new release between windows.
 
         With `share_timeline`, `sync` sends what was recognised, with steps and intensity but no
-        samples. `started_at` is the time of the first sample; unset, the device's clock gives it.
+        samples. With `share_wear` it sends a bounded sample of the motion, which the wearer's own
+        model learns from. `started_at` is the time of the first sample; unset, the device's clock
+        gives it.
         """
-        listeners: list[Listener] = []
+        listeners: list[Listener] = [self._recent.hear]
+        if share_wear:
+            listeners.append(self._wear.hear)
         if share_timeline:
             self._journal.begin()
             listeners.append(self._journal.hear)
@@ -209,6 +235,19 @@ class Client:
             api.request("POST", "/v1/activities", json={"name": activity_name(activity)}).json(
                 "name"
             )
+
+    def drop_activities(self, activities: Iterable[str]) -> None:
+        """Have the wearer's own model leave out exactly these, from its next release on."""
+        if isinstance(activities, str):
+            raise InputError(f"drop_activities() takes a list, such as [{activities!r}].")
+        dropped = {"activities": [activity_name(activity) for activity in activities]}
+        with self._connect() as api:
+            api.request("PUT", "/v1/me/dropped", json=dropped).json("activities")
+
+    def forget_wear(self) -> None:
+        """Delete the wear that the service has kept, and the model that learnt from it."""
+        with self._connect() as api:
+            api.request("DELETE", "/v1/wear").require_empty()
 
     def set_consent(self, consent: bool) -> None:
         """Withdrawing it retires every set that this wearer's data helped to make for others."""
@@ -268,6 +307,12 @@ class Client:
             with locked(self._home):
                 me = identity.finish_rotation(self._home, self._identity(), self._service)
         return self._service.connect(me.token)
+
+
+def _id_of(question: Question) -> int:
+    if not isinstance(question, Question):
+        raise InputError("That is not a Question. Pass one of sync().questions.")
+    return question.id
 
 
 def _pem(path: str | os.PathLike[str] | None) -> str | None:

@@ -16,7 +16,7 @@ from actiserv_core.files import storage_errors, write_atomically
 
 log = logging.getLogger("actiserv")
 
-Kind: TypeAlias = Literal["recordings", "corrections", "reports", "timelines"]
+Kind: TypeAlias = Literal["recordings", "corrections", "reports", "timelines", "wear", "answers"]
 
 _RECORDS = "*.record"
 # These speak of the record. Any other refusal, such as of the token, would hit every record.

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +15,25 @@ from actiserv_core.errors import ModelError, RefusedError, StorageError
 
 @dataclass(frozen=True)
 class Suspect:
-    """A recording whose label the service doubts. It is not used until an operator has looked."""
+    """A recording whose label the service doubts. It is not used until an operator has looked.
+
+    With `partly`, only the part that looks like something else is left out.
+    """
 
     recording: str
     activity: str
     looks_like: str
+    partly: bool = False
+
+
+@dataclass(frozen=True)
+class Question:
+    """What was the wearer doing from `start` to `end`? Their model takes it for `guess`."""
+
+    id: int
+    start: datetime
+    end: datetime
+    guess: str
 
 
 @dataclass(frozen=True)
@@ -26,7 +41,8 @@ class SyncReport:
     """What a sync did, and what the service had to say.
 
     `release` is the one in force, and `updated` says that it is new. `training` says that more
-    may follow soon. `notice` is for the wearer: what personal training still needs.
+    may follow soon. `notice` is for the wearer: what personal training still needs, or why
+    their feedback changed nothing. `questions` are about shared wear, the most useful first.
     """
 
     uploaded: int
@@ -36,6 +52,7 @@ class SyncReport:
     training: bool
     suspects: tuple[Suspect, ...]
     notice: str | None
+    questions: tuple[Question, ...] = ()
 
 
 def fetch_state(api: Connection, releases: Releases, state_path: Path) -> dict[str, Any]:
@@ -67,8 +84,16 @@ def fetch_state(api: Connection, releases: Releases, state_path: Path) -> dict[s
 
 def suspects_in(state: dict[str, Any]) -> tuple[Suspect, ...]:
     return tuple(
-        Suspect(each["recording"], each["activity"], each["looks_like"])
+        Suspect(each["recording"], each["activity"], each["looks_like"], each.get("partly", False))
         for each in state["suspects"]
+    )
+
+
+def questions_in(state: dict[str, Any]) -> tuple[Question, ...]:
+    read = datetime.fromisoformat
+    return tuple(
+        Question(each["id"], read(each["start"]), read(each["end"]), each["guess"])
+        for each in state.get("questions", ())
     )
 
 

@@ -15,6 +15,9 @@ from actiserv_core.signal.grid import FASTEST_HZ, LONGEST_GAP_S, SLOWEST_HZ, Pro
 # A sensor set to 10 Hz often delivers a little less.
 _RATE_TOLERANCE = 0.95
 
+OTHER = "other"
+"""The activity that stands for none of the others."""
+
 
 @dataclass(frozen=True)
 class Span:

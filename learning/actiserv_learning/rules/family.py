@@ -1,20 +1,24 @@
 """Trains, retrains and masks sets of the default family."""
 
-import numpy as np
+from collections.abc import Sequence
 
+import numpy as np
+from scipy.spatial.distance import cdist
+
+from actiserv_core.model.classifier import Classifier
 from actiserv_core.model.header import Header
 from actiserv_core.model.model import Model
 from actiserv_core.rules.classifier import RulesClassifier
 from actiserv_learning.examples import Examples
 from actiserv_learning.family import Family
 from actiserv_learning.genetic import MaskProblem
+from actiserv_learning.rules import further, narrowing
 from actiserv_learning.rules import lessons as make
-from actiserv_learning.rules import personal
 from actiserv_learning.rules.modules import fit_module, prototypes_of
 from actiserv_learning.rules.network import Schedule, random_network
 from actiserv_learning.rules.novelty import fit_novelty
 from actiserv_learning.rules.plans import module_numbers, plan_modules
-from actiserv_learning.rules.quantise import scaling_for
+from actiserv_learning.rules.quantise import scaling_for, standardised
 from actiserv_learning.settings import Settings
 
 _MOST_RECORDED = 30_000
@@ -63,9 +67,39 @@ class RulesFamily(Family):
         settings: Settings,
         rng: np.random.Generator,
     ) -> RulesClassifier:
-        return personal.retrain(parent, own, community, header, rng)
+        return further.retrain(parent, own, community, header, rng)
 
     def mask_problem(
         self, model: Model, own: Examples, community: Examples, rng: np.random.Generator
     ) -> MaskProblem:
-        return personal.mask_problem(model, own, community, rng)
+        return further.mask_problem(model, own, community, rng)
+
+    def grow(
+        self,
+        parent: Model,
+        community: Examples,
+        corpus: Examples,
+        header: Header,
+        settings: Settings,
+        rng: np.random.Generator,
+    ) -> Classifier:
+        if settings.max_features is not None:
+            return super().grow(parent, community, corpus, header, settings, rng)
+        return further.grow(parent, community, corpus, header, rng)
+
+    def narrow(
+        self,
+        model: Model,
+        community: Examples,
+        header: Header,
+        settings: Settings,
+        rng: np.random.Generator,
+    ) -> RulesClassifier:
+        return narrowing.narrow(model, header)
+
+    def remoteness(self, models: Sequence[Model], motion: Examples) -> list[float]:
+        """The mean distance to the nearest of a set's prototypes, on the first set's scale."""
+        scaling = make.rules_of(models[0]).scaling
+        points = standardised(scaling, motion.features)
+        prototypes = (standardised(scaling, make.typical_features(model)) for model in models)
+        return [float(cdist(points, each).min(axis=1).mean()) for each in prototypes]

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from actiserv_core.arrays import Bools, Floats, Ints
+from actiserv_core.arrays import Bools, Counts, Floats, Ints
 from actiserv_core.model.header import Header
 from actiserv_core.model.model import Model
 from actiserv_core.rules.classifier import RulesClassifier
-from actiserv_core.rules.scaling import STEPS_PER_DEVIATION, Scaling
+from actiserv_core.rules.scaling import GAIN_BITS, STEPS_PER_DEVIATION, Scaling
 from actiserv_learning.examples import Examples, features_of
 from actiserv_learning.rules.augment import varied
 from actiserv_learning.rules.quantise import standardised
@@ -21,21 +21,22 @@ _RECALLED_SPREAD = 0.6
 class Lessons(NamedTuple):
     """Features (n, features), their activities' numbers, and weights that sum to their share.
 
-    `spared` (n, activities) marks the activities that a lesson says nothing against.
+    `kept` (n, activities) marks those that a lesson says nothing about: in further training they
+    keep the chance that the parent gives them.
     """
 
     features: Floats
     labels: Ints
     weights: Floats
-    spared: Bools
+    kept: Bools
 
     @classmethod
     def of(cls, features: Floats, labels: Ints, weights: Floats, header: Header) -> "Lessons":
         return cls(features, labels, weights, np.zeros((len(labels), len(header.activities)), bool))
 
-    def spared_in(self, members: Bools) -> Bools:
-        """(n, answers) for the module of `members`. Its complement is never spared."""
-        return np.pad(self.spared[:, members], [(0, 0), (0, 1)])
+    def kept_in(self, members: Bools) -> Bools:
+        """(n, answers) for the module of `members`, with its complement."""
+        return np.column_stack([self.kept[:, members], self.kept.all(axis=1)])
 
     def with_share(self, share: float) -> "Lessons":
         return self._replace(weights=self.weights * share / (self.weights.sum() or 1))
@@ -48,22 +49,6 @@ def joined(*parts: Lessons) -> Lessons:
 def as_recorded(examples: Examples, header: Header, scaling: Scaling) -> Lessons:
     features = standardised(scaling, examples.features)
     return Lessons.of(features, examples.labels(header.activities), examples.balance(), header)
-
-
-def sparing_unrecorded(own: Lessons, parent: Model, header: Header) -> Lessons:
-    """Only a window that the parent gets wrong may count against an activity not recorded.
-
-    Otherwise all that marks the wearer out would seem to speak for the stairs that they recorded,
-    and against the walking that they did not.
-    """
-    classifier, names = rules_of(parent), np.array(header.activities)
-    standard = np.rint(own.features * STEPS_PER_DEVIATION).astype(np.int64)
-    right = np.zeros(len(own.labels), bool)
-    for number, module in enumerate(classifier.modules):
-        answers = np.array([*np.array(parent.activities)[classifier.module_of == number], ""])
-        best = module.score(standard, module.weights(None)).argmax(axis=1)
-        right |= answers[best] == names[own.labels]
-    return own._replace(spared=right[:, None] & ~np.isin(np.arange(len(names)), own.labels))
 
 
 def variations(
@@ -80,9 +65,9 @@ def variations(
 def reminders(
     parent: Model, community: Examples, header: Header, count: int, rng: np.random.Generator
 ) -> Lessons:
-    """What a set must not forget while it learns one wearer.
+    """Windows on which a set must go on answering as the parent does.
 
-    The community supplies it. An activity that the community lacks is recalled from the set's
+    The community supplies them. An activity that the community lacks is recalled from the set's
     own prototype.
     """
     classifier = rules_of(parent)
@@ -96,7 +81,17 @@ def reminders(
             ) + _RECALLED_SPREAD * noise
             labels = np.full(len(noise), header.activities.index(activity))
             parts.append(Lessons.of(features, labels, np.ones(len(noise)), header).with_share(1))
-    return joined(*parts).with_share(1)
+    lessons = joined(*parts).with_share(1)
+    inherited = np.isin(header.activities, parent.activities)[lessons.labels]
+    return lessons._replace(kept=lessons.kept | inherited[:, None])
+
+
+def typical_features(model: Model) -> Counts:
+    """A set's prototypes (activities, features), as they were before its scaling."""
+    classifier = rules_of(model)
+    offsets = (classifier.prototypes << GAIN_BITS) // np.maximum(classifier.scaling.gains, 1)
+    typical: Counts = (classifier.scaling.means + offsets).clip(-32767, 32767).astype(np.int16)
+    return typical
 
 
 def rules_of(model: Model) -> RulesClassifier:

@@ -23,10 +23,7 @@ class MaskLoss:
             (m.rules / (256 * SCORE_PER_NAT)).astype(np.float32) for m in classifier.modules
         ]
         self._biases = [
-            np.where(
-                lessons.spared_in(classifier.module_of == index), -np.inf, m.biases / SCORE_PER_NAT
-            ).T.astype(np.float32)
-            for index, m in enumerate(classifier.modules)
+            (m.biases[:, None] / SCORE_PER_NAT).astype(np.float32) for m in classifier.modules
         ]
         self._answers = [
             answers_in(classifier.module_of == index)[lessons.labels]

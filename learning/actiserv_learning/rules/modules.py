@@ -19,11 +19,14 @@ def fit_module(
     lessons: Lessons,
     schedule: Schedule,
     rng: np.random.Generator,
+    *,
+    teacher: Network | None = None,
 ) -> Module:
     features = lessons.features.compress(reads, axis=1)
     answers = make.answers_in(members)[lessons.labels]
-    spared = lessons.spared_in(members)
-    return to_module(fit(start, features, answers, spared, lessons.weights, schedule, rng), reads)
+    kept = lessons.kept_in(members)
+    network = fit(start, features, answers, kept, lessons.weights, schedule, rng, teacher=teacher)
+    return to_module(network, reads)
 
 
 def prototypes_of(lessons: Lessons, header: Header) -> Ints:

@@ -49,32 +49,36 @@ def fit(
     start: Network,
     features: Floats,
     answers: Ints,
-    spared: Bools,
+    kept: Bools,
     chances: Floats,
     schedule: Schedule,
     rng: np.random.Generator,
+    *,
+    teacher: Network | None = None,
 ) -> Network:
     """Minimise cross-entropy over rows of `features` (n, features) drawn with `chances`.
 
-    A row's `spared` answers are left out of its softmax.
+    A row's `kept` answers keep the chance that `teacher` gives them, and its own gets the rest.
     """
     flat = np.concatenate([part.ravel() for part in start]).astype(np.float32)
     slope, momentum, energy = np.zeros((3, len(flat)), np.float32)
     network, slopes = _views(flat, start), _views(slope, start)
     count, (inputs, dimensions) = len(start.biases), start.projection.shape
     targets = (np.eye(count) * (1 - _LABEL_SMOOTHING) + _LABEL_SMOOTHING / count).astype(np.float32)
-    lost_smoothing = spared.sum(axis=1, dtype=np.float32) * _LABEL_SMOOTHING / count
+    teacher = teacher and Network(*(part.astype(np.float32) for part in teacher))
     # Drawing fresh noise would take longer than the training, so each step takes a slice of a pool.
     noise = schedule.noise * rng.standard_normal((_NOISE_POOL + _BATCH, inputs), np.float32)
-    kept = (rng.random((_NOISE_POOL + _BATCH, dimensions)) > _DROPOUT) / np.float32(1 - _DROPOUT)
+    awake = (rng.random((_NOISE_POOL + _BATCH, dimensions)) > _DROPOUT) / np.float32(1 - _DROPOUT)
     batches = rng.choice(len(features), (schedule.steps, _BATCH), p=chances / chances.sum())
     for step, (rows, at) in enumerate(
         zip(batches, rng.integers(_NOISE_POOL, size=len(batches)), strict=True)
     ):
         pool = slice(at, at + _BATCH)
-        wanted = targets[answers[rows]] * ~spared[rows]
-        wanted[np.arange(_BATCH), answers[rows]] += lost_smoothing[rows]
-        _backpropagate(network, features[rows] + noise[pool], wanted, kept[pool], slopes)
+        inputs_now, wanted = features[rows] + noise[pool], targets[answers[rows]]
+        if teacher is not None and (taught := kept[rows].any(axis=1)).any():
+            held = _chances(teacher, inputs_now[taught]) * kept[rows[taught]]
+            wanted[taught] = held + wanted[taught] * (1 - held.sum(axis=1, keepdims=True))
+        _backpropagate(network, inputs_now, wanted, awake[pool], slopes)
         rate = schedule.rate * min(1, (step + 1) / _WARM_UP_STEPS) * (1 - step / schedule.steps)
         momentum += 0.1 * (slope - momentum)
         energy += 0.01 * (slope * slope - energy)
@@ -84,20 +88,28 @@ def fit(
 
 
 def _backpropagate(
-    network: Network, inputs: Floats, targets: Floats, kept: Floats, slopes: Network
+    network: Network, inputs: Floats, targets: Floats, awake: Floats, slopes: Network
 ) -> None:
     sums = inputs @ network.projection + network.offsets
-    gates = (sums > 0) * kept
+    gates = (sums > 0) * awake
     hidden = sums * gates
-    logits = hidden @ network.rules + network.biases
-    logits[targets == 0] = -np.inf
-    odds = np.exp(logits - logits.max(axis=1, keepdims=True))
-    errors = (odds / odds.sum(axis=1, keepdims=True) - targets) / len(inputs)
+    errors = (_softmax(hidden @ network.rules + network.biases) - targets) / len(inputs)
     hidden_errors = errors @ network.rules.T * gates
     np.matmul(inputs.T, hidden_errors, out=slopes.projection)
     np.matmul(hidden.T, errors, out=slopes.rules)
     hidden_errors.sum(axis=0, out=slopes.offsets)
     errors.sum(axis=0, out=slopes.biases)
+
+
+def _chances(network: Network, inputs: Floats) -> Floats:
+    hidden = np.maximum(inputs @ network.projection + network.offsets, 0)
+    return _softmax(hidden @ network.rules + network.biases)
+
+
+def _softmax(logits: Floats) -> Floats:
+    odds = np.exp(logits - logits.max(axis=1, keepdims=True))
+    chances: Floats = odds / odds.sum(axis=1, keepdims=True)
+    return chances
 
 
 def _views(flat: Floats, like: Network) -> Network:

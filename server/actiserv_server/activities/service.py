@@ -57,6 +57,12 @@ def present_names(session: Session, names: Iterable[str]) -> list[str]:
     return [former.get(name) or name for name in names]
 
 
+def still_listed(session: Session, names: Iterable[str]) -> list[str]:
+    """A stored choice of activities, after all renaming and removing since."""
+    former = renamed(session)
+    return sorted({present for name in names if (present := former.get(name, name))})
+
+
 def present_spans(session: Session, spans: Iterable[Span]) -> list[Span]:
     former = renamed(session)
     return [replace(s, activity=former.get(activity_name(s.activity)) or s.activity) for s in spans]

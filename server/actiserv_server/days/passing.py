@@ -3,13 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-from sqlalchemy.orm import Session
 
 from actiserv_core.signal.grid import Profile
 from actiserv_core.signal.windows import Windows
-from actiserv_server.wearers.tables import Wearer
+from actiserv_core.wire.wear import PIECE_WINDOWS
 
-_RUN = 15
 _MOST_RUNS = 500
 
 
@@ -22,10 +20,6 @@ class Passing(NamedTuple):
     sensors: Profile
 
 
-def unlabelled(session: Session, wearer: Wearer, passing: Passing) -> None:
-    """The caller holds the wearer's lock. A window may pass more than once."""
-
-
 class Sample:
     """Runs of consecutive windows, spread evenly over a recording of any length."""
 
@@ -34,13 +28,13 @@ class Sample:
         self._seen, self._every = 0, 1
 
     def add(self, windows: Windows) -> None:
-        runs = (self._seen + np.arange(len(windows))) // _RUN
+        runs = (self._seen + np.arange(len(windows))) // PIECE_WINDOWS
         self._seen += len(windows)
         for run in np.unique(runs[runs % self._every == 0]).tolist():
             own = runs == run
             part = Windows(windows.start_s[own], windows.counts[own], windows.first[own])
             self._parts.append((run, part))
-        if self._seen > _RUN * _MOST_RUNS * self._every:
+        if self._seen > PIECE_WINDOWS * _MOST_RUNS * self._every:
             self._every *= 2
             self._parts = [(run, part) for run, part in self._parts if run % self._every == 0]
 

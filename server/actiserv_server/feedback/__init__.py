@@ -1,1 +1,1 @@
-"""What wearers say about their results: corrections and reports."""
+"""What wearers say about their results: corrections, answers and reports."""

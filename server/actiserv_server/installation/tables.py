@@ -1,5 +1,6 @@
 from datetime import datetime
 
+from sqlalchemy import JSON
 from sqlalchemy.orm import Mapped, mapped_column
 
 from actiserv_server.storage.base import Base, now
@@ -14,6 +15,8 @@ class Service(Base):
     signing_key: Mapped[bytes]
     family: Mapped[str] = mapped_column(default="rules")
     max_features: Mapped[int | None]
+    recognised: Mapped[list[str] | None] = mapped_column(JSON(none_as_null=True))
+    """An operator's choice of activities for the shared sets."""
     round_at: Mapped[datetime | None]
     """When the last round began."""
     round_labelled_s: Mapped[float | None]

@@ -21,7 +21,7 @@ from actiserv_core.signal.grid import HOP_S, LONGEST_GAP_S, WINDOW_S
 from actiserv_core.signal.recording import Span, require_usable_rate
 from actiserv_core.signal.windows import Windows, cut_windows
 from actiserv_server.activities import service as activities
-from actiserv_server.days.passing import Passing, unlabelled
+from actiserv_server.days.passing import Passing
 from actiserv_server.errors import TooLargeError
 from actiserv_server.live.readings import ROW, Rows, is_android, merge, motion_rows
 from actiserv_server.live.schemas import Message, Pushing, PushReceipt
@@ -33,6 +33,7 @@ from actiserv_server.releases.service import model_to_read
 from actiserv_server.storage.base import now
 from actiserv_server.storage.engine import insert_if_absent
 from actiserv_server.timelines.storing import add_track, require_plausible_times, zone_of
+from actiserv_server.wear.service import keep_passing
 from actiserv_server.wearers.service import hold_wearer
 from actiserv_server.wearers.tables import Wearer
 
@@ -148,7 +149,7 @@ def _classify(
         cut = cut_windows(stretch)
         windows = Windows(cut.start_s[run_up:], cut.counts[run_up:], cut.first[run_up:])
         offset_min = int(local_offsets_min(track.rows[:1], zone_of(wearer))[0])
-        unlabelled(session, wearer, Passing(windows, hop * HOP_S, offset_min, stretch.sensors))
+        keep_passing(session, wearer, Passing(windows, hop * HOP_S, offset_min, stretch.sensors))
 
 
 def _whole_pieces(

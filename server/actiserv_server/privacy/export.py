@@ -9,8 +9,9 @@ from zipfile import ZIP_DEFLATED, ZipFile
 import numpy as np
 from pydantic import BaseModel
 from sqlalchemy import select
-from sqlalchemy.orm import Session
+from sqlalchemy.orm import Session, undefer
 
+from actiserv import Recording
 from actiserv_core.day.columns import as_text
 from actiserv_core.wire.signal import unpack_signal
 from actiserv_server.audit.schemas import AuditEntryView
@@ -18,6 +19,8 @@ from actiserv_server.audit.tables import AuditEntry
 from actiserv_server.feedback.schemas import CorrectionView, ReportView
 from actiserv_server.feedback.tables import Correction, Report
 from actiserv_server.live.export import export_live
+from actiserv_server.questions.schemas import QuestionRecord
+from actiserv_server.questions.tables import Question
 from actiserv_server.recordings.schemas import AnyRecording
 from actiserv_server.recordings.tables import StoredRecording
 from actiserv_server.releases.schemas import OutcomeView, ReleaseView
@@ -26,6 +29,8 @@ from actiserv_server.releases.tables import Outcome, Release
 from actiserv_server.storage.base import Base
 from actiserv_server.uploads.schemas import WearFileView
 from actiserv_server.uploads.tables import WearFile
+from actiserv_server.wear.schemas import WearPieceView
+from actiserv_server.wear.tables import WearPiece
 from actiserv_server.wearers.schemas import WearerView
 from actiserv_server.wearers.tables import Wearer
 
@@ -36,6 +41,8 @@ _HISTORY: dict[type[Base], type[BaseModel]] = {
     Report: ReportView,
     Release: ReleaseView,
     Outcome: OutcomeView,
+    WearPiece: WearPieceView,
+    Question: QuestionRecord,
     WearFile: WearFileView,
     AuditEntry: AuditEntryView,
 }
@@ -51,11 +58,25 @@ def export_wearer(session: Session, wearer: Wearer, out: IO[bytes]) -> None:
         archive.writestr("wearer.json", json.dumps(_history(session, wearer), indent=1))
         for stored in recordings:
             with archive.open(_file_of(stored), "w") as file:
-                _write_samples(stored.signal, file)
+                _write_samples(unpack_signal(stored.signal), file)
             session.expire(stored, ["signal"])
+        _export_wear(session, wearer, archive)
         export_live(session, wearer, archive)
         if (release := latest_release(session, wearer)) and not release.withdrawn:
             archive.writestr("own.model", model_of(release).to_bytes())
+
+
+def _export_wear(session: Session, wearer: Wearer, archive: ZipFile) -> None:
+    """`wear/` has the pieces that `wearer.json` lists, and the motion of unsettled questions."""
+    pieces = select(WearPiece).filter_by(wearer_id=wearer.id).options(undefer(WearPiece.counts))
+    motions = {f"wear/{piece.id}.csv": piece.recording for piece in session.scalars(pieces)}
+    asked = select(Question.id, Question.signal).filter_by(wearer_id=wearer.id)
+    for number, signal in session.execute(asked):
+        if signal is not None:
+            motions[f"wear/question-{number}.csv"] = unpack_signal(signal)
+    for name, recording in motions.items():
+        with archive.open(name, "w") as file:
+            _write_samples(recording, file)
 
 
 def _labels_csv(wearer: Wearer, recordings: list[StoredRecording]) -> str:
@@ -74,8 +95,7 @@ def _file_of(stored: StoredRecording) -> str:
     return f"recordings/{stored.id}.csv"
 
 
-def _write_samples(signal: bytes, file: IO[bytes]) -> None:
-    recording = unpack_signal(signal)
+def _write_samples(recording: Recording, file: IO[bytes]) -> None:
     table = np.column_stack([recording.time_s, recording.samples])
     header = ",".join(_COLUMNS[: table.shape[1]])
     # Nine digits give back a 32-bit float exactly.
@@ -85,6 +105,7 @@ def _write_samples(signal: bytes, file: IO[bytes]) -> None:
 
 def _history(session: Session, wearer: Wearer) -> dict[str, Any]:
     history: dict[str, Any] = {"wearer": WearerView.model_validate(wearer).model_dump(mode="json")}
+    history["dropped"] = wearer.dropped or []
     for table, view in _HISTORY.items():
         own = select(table).filter_by(wearer_id=wearer.id).order_by(*table.__mapper__.primary_key)
         history[table.__tablename__] = [

@@ -127,7 +127,10 @@ class LabelView(View):
 class SuspicionView(View):
     activity: str
     looks_like: str
-    share: float = Field(description="Of its windows that look so.")
+    share: float = Field(description="Of its windows that are in doubt.")
+    spans: list[tuple[float, float]] = Field(
+        default=[], description="Where those lie, in seconds from the first sample."
+    )
 
 
 class RecordingView(View):
@@ -143,6 +146,7 @@ class RecordingView(View):
         "An operator makes it `approved` or `quarantined`."
     )
     suspicions: list[SuspicionView]
+    partly_used: bool = Field(description="A suspect whose other windows are trained on.")
     window_count: int
     created_at: datetime
 

@@ -1,7 +1,7 @@
 from datetime import datetime
-from typing import Literal, TypeAlias, TypedDict
+from typing import Literal, NotRequired, TypeAlias, TypedDict
 
-from sqlalchemy import JSON, ForeignKey, Index, String, UniqueConstraint
+from sqlalchemy import JSON, ForeignKey, Index, String, UniqueConstraint, false
 from sqlalchemy.orm import Mapped, mapped_column
 
 from actiserv_core.signal.grid import Profile
@@ -25,6 +25,7 @@ class Suspicion(TypedDict):
     activity: str
     looks_like: str
     share: float
+    spans: NotRequired[list[tuple[float, float]]]
 
 
 class StoredRecording(Base):
@@ -48,12 +49,18 @@ class StoredRecording(Base):
     labelled_s: Mapped[float]
     state: Mapped[State] = mapped_column(String, index=True)
     suspicions: Mapped[list[Suspicion]] = mapped_column(JSON, default=list)
+    partly_used: Mapped[bool] = mapped_column(default=False, server_default=false())
+    """It is a suspect, and its windows outside the suspicions' spans are trained on."""
     feature_version: Mapped[int] = mapped_column(default=0, index=True)
     """Of its windows' feature vectors; 0 while its windows have yet to be cut."""
     window_count: Mapped[int] = mapped_column(default=0)
     created_at: Mapped[datetime] = mapped_column(default=now)
     # Last, so that SQLite reads the other columns without walking through it.
     signal: Mapped[bytes] = mapped_column(deferred=True)
+
+    @property
+    def is_used(self) -> bool:
+        return self.state in USABLE or self.partly_used
 
     @property
     def spans(self) -> list[Span]:

@@ -4,6 +4,7 @@ from pydantic import Field
 
 from actiserv_core.signal.grid import Profile
 from actiserv_server.http.schemas import LARGEST_ID, Body, View, example
+from actiserv_server.questions.schemas import QuestionView
 from actiserv_server.releases.tables import Stage
 
 
@@ -26,13 +27,31 @@ class Suspect(View):
     recording: str
     activity: str
     looks_like: str
+    share: float = Field(description="Of its windows that are in doubt.")
+    partly: bool = Field(description="Only these are left out, and the rest is used.")
 
 
 class SyncState(View):
     model_config = example(
         release=None,
         training=True,
-        suspects=[{"recording": "first-walk", "activity": "walking", "looks_like": "sitting"}],
+        suspects=[
+            {
+                "recording": "first-walk",
+                "activity": "walking",
+                "looks_like": "sitting",
+                "share": 0.4,
+                "partly": True,
+            }
+        ],
+        questions=[
+            {
+                "id": 7,
+                "start": "2026-06-01T14:05:00+02:00",
+                "end": "2026-06-01T14:09:00+02:00",
+                "guess": "cycling",
+            }
+        ],
         notice=None,
     )
 
@@ -41,7 +60,10 @@ class SyncState(View):
     )
     training: bool = Field(description="A personal job is waiting or running; sync again soon.")
     suspects: list[Suspect] = Field(description="Set aside until an operator has looked at them.")
-    notice: str | None = Field(description="What personal training still needs.")
+    questions: list[QuestionView] = Field(description="About shared wear, the most useful first.")
+    notice: str | None = Field(
+        description="What personal training still needs, or why feedback changed nothing."
+    )
 
 
 class Rollback(Body):
@@ -65,8 +87,10 @@ class OutcomeView(View):
     job_id: int
     stage: Stage
     release_number: int | None = Field(description="Null where the stage was held back.")
-    accuracy: float | None
-    previous_accuracy: float | None
+    accuracy: float | None = Field(description="Null where no labelled data could measure it.")
+    previous_accuracy: float | None = Field(description="The release before, on the same windows.")
+    base_accuracy: float | None = Field(description="The base, on the same windows.")
+    checked: int | None = Field(description="How many held-back windows it was judged on.")
     reason: str
     fitness: list[float]
     confusion: dict[str, dict[str, int]]

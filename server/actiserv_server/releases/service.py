@@ -118,9 +118,9 @@ def note_training(session: Session, wearer: Wearer, base: ModuleSet) -> None:
     """Remember which base the wearer is trained from, so that one base causes one job at most."""
     earlier = wearer.trained_base_id and session.get(ModuleSet, wearer.trained_base_id)
     if earlier and earlier.kind == "starter" and base.kind != "starter":
-        # The starter knows only phones in pockets, so the community gets to judge afresh.
+        # The starter has not seen these wearers' devices, so the community gets to judge afresh.
         suspects = update(StoredRecording).filter_by(wearer_id=wearer.id, state="suspect")
-        session.execute(suspects.values(state="new", suspicions=[]))
+        session.execute(suspects.values(state="new", suspicions=[], partly_used=False))
     wearer.trained_base_id, wearer.trained_at = base.id, now()
 
 

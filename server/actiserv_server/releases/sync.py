@@ -12,6 +12,8 @@ from actiserv_server.errors import NotFoundError
 from actiserv_server.installation.signing import sign
 from actiserv_server.jobs.queue import hurry
 from actiserv_server.jobs.training import personal_is_pending
+from actiserv_server.questions.schemas import QuestionView
+from actiserv_server.questions.service import open_questions
 from actiserv_server.recordings.tables import StoredRecording
 from actiserv_server.releases.schemas import SignedRelease, Suspect, SyncState
 from actiserv_server.releases.service import release_in_force
@@ -21,7 +23,7 @@ from actiserv_server.sets.tables import ModuleSet
 from actiserv_server.wearers.tables import Wearer
 
 _SUSPECTS = (
-    select(StoredRecording.key, StoredRecording.suspicions)
+    select(StoredRecording.key, StoredRecording.suspicions, StoredRecording.partly_used)
     .filter_by(wearer_id=bindparam("wearer"), state="suspect")
     .order_by(StoredRecording.id)
 )
@@ -34,16 +36,21 @@ class Standing:
     release: Release | None
     training: bool
     suspects: list[Suspect]
+    questions: list[QuestionView]
     notice: str | None
 
     def fingerprint(self) -> bytes:
         release = self.release and (self.release.wearer_id, self.release.number)
-        return repr((release, self.training, self.suspects, self.notice)).encode()
+        return repr((release, self.training, self.suspects, self.questions, self.notice)).encode()
 
     def signed(self, session: Session) -> SyncState:
         release = _signed(session, self.release) if self.release else None
         return SyncState(
-            release=release, training=self.training, suspects=self.suspects, notice=self.notice
+            release=release,
+            training=self.training,
+            suspects=self.suspects,
+            questions=self.questions,
+            notice=self.notice,
         )
 
 
@@ -55,12 +62,15 @@ def standing_of(session: Session, wearer: Wearer) -> Standing:
     if wearer.recovering:
         hurry(session, "personal", wearer.id)
     suspects = [
-        Suspect(recording=key, activity=suspicion["activity"], looks_like=suspicion["looks_like"])
-        for key, suspicions in session.connection().execute(_SUSPECTS, {"wearer": wearer.id})
+        Suspect(recording=key, partly=partly, **suspicion)
+        for key, suspicions, partly in session.connection().execute(
+            _SUSPECTS, {"wearer": wearer.id}
+        )
         for suspicion in suspicions
     ]
     training = training or release is None or wearer.trained_at != trained_at
-    return Standing(release, training, suspects, wearer.notice)
+    questions = open_questions(session, wearer.id) if wearer.trained_at else []
+    return Standing(release, training, suspects, questions, wearer.notice)
 
 
 def released_set(session: Session, wearer: Wearer, sha256: str) -> bytes:

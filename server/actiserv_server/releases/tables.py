@@ -49,6 +49,10 @@ class Outcome(Base):
     """None where it was held back."""
     accuracy: Mapped[float | None]
     previous_accuracy: Mapped[float | None]
+    base_accuracy: Mapped[float | None]
+    """All three are on the same windows: this stage, the release before it, and the base."""
+    checked: Mapped[int | None]
+    """How many held-back windows the stage was judged on."""
     reason: Mapped[str]
     fitness: Mapped[list[float]] = mapped_column(JSON)
     """The genetic algorithm's best, by generation."""

@@ -40,7 +40,7 @@ def relabel(session: Session, recording_id: int, spans: Iterable[Span]) -> Store
     stored, wearer = _hold(session, recording_id)
     state: State = "quarantined" if stored.state == "quarantined" else "approved"
     _set_labels(session, stored, spans, action="relabel")
-    return _settle(session, stored, wearer, state, spoilt=stored.state in USABLE)
+    return _settle(session, stored, wearer, state, spoilt=stored.is_used)
 
 
 def rename_labels(session: Session, recording_id: int, name: str, new_name: str | None) -> None:
@@ -55,7 +55,7 @@ def rename_labels(session: Session, recording_id: int, name: str, new_name: str 
     ]
     _set_labels(session, stored, spans, action="relabel")
     state: State = "new" if stored.state == "suspect" else stored.state
-    spoilt = stored.state in USABLE
+    spoilt = stored.is_used
     _settle(session, stored, wearer, state if spans else "quarantined", spoilt=spoilt)
 
 
@@ -73,13 +73,13 @@ def trim(
         raise InputError("Nothing labelled would be left. Quarantine it instead.", code="bad_label")
     _set_labels(session, stored, kept, action="trim")
     state: State = "new" if stored.state == "suspect" else stored.state
-    return _settle(session, stored, wearer, state, spoilt=stored.state in USABLE)
+    return _settle(session, stored, wearer, state, spoilt=stored.is_used)
 
 
 def discard(session: Session, recording_id: int) -> None:
     """Delete it for good, at its wearer's wish."""
     stored, wearer = _hold(session, recording_id)
-    _settle(session, stored, wearer, "quarantined", spoilt=stored.state in USABLE)
+    _settle(session, stored, wearer, "quarantined", spoilt=stored.is_used)
     session.delete(stored)
 
 
@@ -99,7 +99,7 @@ def _move(session: Session, recording_id: int, state: State, *, action: str) -> 
     if stored.state == state:
         return stored
     record(session, action, wearer_id=wearer.id, recording=stored.id, was=stored.state)
-    spoilt = stored.state in USABLE and state not in USABLE
+    spoilt = stored.is_used and state not in USABLE
     return _settle(session, stored, wearer, state, spoilt=spoilt)
 
 
@@ -126,8 +126,8 @@ def _settle(
     session: Session, stored: StoredRecording, wearer: Wearer, state: State, *, spoilt: bool
 ) -> StoredRecording:
     """Ask for the training that follows. `spoilt` says that models learnt what no longer holds."""
-    matters = stored.state in USABLE or state in USABLE
-    stored.state, stored.suspicions = state, []
+    matters = stored.is_used or state in USABLE
+    stored.state, stored.suspicions, stored.partly_used = state, [], False
     if matters:
         wearer.data_revision += 1
     if spoilt:

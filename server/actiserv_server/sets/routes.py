@@ -6,8 +6,8 @@ from actiserv_server.http.downloads import file_route, model_file
 from actiserv_server.http.paging import Paging
 from actiserv_server.http.routers import admin_router
 from actiserv_server.http.schemas import Page
-from actiserv_server.sets import population
-from actiserv_server.sets.schemas import SetDetail, SetView
+from actiserv_server.sets import choice, population
+from actiserv_server.sets.schemas import Recognised, SetDetail, SetView
 from actiserv_server.sets.tables import Kind, ModuleSet, State
 
 admin = admin_router("sets")
@@ -32,3 +32,16 @@ def get_set(set_id: RowId, session: Transaction) -> SetDetail:
 def download_any_set(set_id: RowId, session: Transaction) -> Response:
     """The set as a `.model` file, with no mask."""
     return model_file(population.bytes_of(population.find_set(session, set_id)), f"set-{set_id}")
+
+
+@admin.get("/recognised")
+def get_recognised(session: Transaction) -> Recognised:
+    """The activities that an operator has chosen for the shared sets."""
+    return Recognised(activities=choice.recognised(session))
+
+
+@admin.put("/recognised")
+def set_recognised(chosen: Recognised, session: Transaction) -> Recognised:
+    """Choose the activities that shared sets recognise, and rebuild the population so."""
+    choice.set_recognised(session, chosen.activities)
+    return get_recognised(session)

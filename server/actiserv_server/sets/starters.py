@@ -4,7 +4,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from actiserv import Model
-from actiserv_core.signal.grid import PROFILES
+from actiserv_core.signal.grid import PROFILES, Profile
 from actiserv_server.activities.service import add_activities, renamed
 from actiserv_server.sets.population import add_set, sha256_of
 from actiserv_server.sets.tables import ModuleSet
@@ -23,8 +23,17 @@ def install_starters(session: Session) -> bool:
 
 def adapt_starter(session: Session, adapted: Model, *, recipe: str) -> None:
     """Put a copy that follows the operators' choices in the starter's place."""
-    serving = select(ModuleSet).filter_by(state="active", kind="starter", sensors=adapted.sensors)
-    starter = session.scalars(serving).one()
+    starter = _serving(session, adapted.sensors)
     if starter.sha256 != sha256_of(adapted):
         shipped_id = starter.parent_id or starter.id
         add_set(session, adapted, "starter", {}, parent_id=shipped_id, recipe=recipe)
+
+
+def shipped_starter_id(session: Session, sensors: Profile) -> int:
+    starter = _serving(session, sensors)
+    return starter.parent_id or starter.id
+
+
+def _serving(session: Session, sensors: Profile) -> ModuleSet:
+    serving = select(ModuleSet).filter_by(state="active", kind="starter", sensors=sensors)
+    return session.scalars(serving).one()

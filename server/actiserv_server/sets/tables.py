@@ -26,6 +26,8 @@ class ModuleSet(Base):
     """Each activity that it knows, with its context."""
     size_bytes: Mapped[int]
     score: Mapped[float | None]
+    base_score: Mapped[float | None]
+    """On the same windows: the base's score or, for a base, that of the set that it replaced."""
     wearer_count: Mapped[int]
     owner_id: Mapped[str | None] = mapped_column(
         ForeignKey("wearers.id", ondelete="CASCADE"), index=True
@@ -33,7 +35,7 @@ class ModuleSet(Base):
     base_id: Mapped[int | None] = mapped_column(ForeignKey("module_sets.id"), index=True)
     """The base whose wearers' data also went into making or checking it."""
     parent_id: Mapped[int | None] = mapped_column(ForeignKey("module_sets.id"), index=True)
-    """The set that a personal one, or an adapted starter, was derived from."""
+    """The set that a personal one, a grown base or an adapted starter was derived from."""
     recipe: Mapped[str] = mapped_column(default="")
     """A digest of the training settings."""
     frozen: Mapped[bool] = mapped_column(default=False, index=True)
@@ -41,6 +43,11 @@ class ModuleSet(Base):
     created_at: Mapped[datetime] = mapped_column(default=now)
     data: Mapped[bytes | None] = mapped_column(deferred=True)
     """Gone once a wearer whose data made it has withdrawn."""
+
+    @property
+    def comes_from_starter(self) -> bool:
+        """For a base: it is the starter, or grew from it."""
+        return self.kind == "starter" or self.parent_id is not None
 
     @property
     def activities(self) -> list[str]:

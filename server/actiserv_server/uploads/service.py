@@ -25,12 +25,10 @@ from actiserv_server.uploads.reading import for_queries, on_disk, plain_name
 from actiserv_server.uploads.schemas import FileQuery, FileReceipt, StudyReceipt, WearFileReceipt
 from actiserv_server.uploads.wear import accept_file
 from actiserv_server.wearers.service import known_wearer
-from actiserv_server.wearers.tables import Wearer
+from actiserv_server.wearers.tables import LOOSE_FILES, Wearer
 
 MOST_STUDY_SAMPLES = 9_000_000
 """In one recording of a study: a day at 100 Hz."""
-
-_LOOSE_FILES = "uploads"
 
 
 class _Spooled(NamedTuple):
@@ -83,7 +81,7 @@ def import_file(
     spans = [Span(activity_name(activity))]
     name, recording, found = _read(stream, filename, options)
     receipt = import_recording(
-        session, recording, spans, study=_LOOSE_FILES, wearer=wearer, name=name, visit=visit
+        session, recording, spans, study=LOOSE_FILES, wearer=wearer, name=name, visit=visit
     )
     if receipt.created:
         record(session, "upload_file", wearer_id=receipt.wearer, recording=receipt.id)
@@ -94,7 +92,7 @@ def import_wear(
     session: Session, stream: IO[bytes], *, filename: str | None, wearer: str, query: FileQuery
 ) -> WearFileReceipt:
     """An operator's file with no label. `wearer` is an id, an external id or a name."""
-    owner = known_wearer(session, wearer) or imported_wearer(session, _LOOSE_FILES, wearer)
+    owner = known_wearer(session, wearer) or imported_wearer(session, LOOSE_FILES, wearer)
     receipt = accept_file(session, owner, stream, filename=filename, query=query)
     if receipt.created:
         record(session, "upload_file", wearer_id=owner.id, recording=receipt.id)

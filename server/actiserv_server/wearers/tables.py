@@ -1,11 +1,14 @@
 from datetime import datetime
 
-from sqlalchemy import ForeignKey, Index, String, UniqueConstraint, select
+from sqlalchemy import JSON, ForeignKey, Index, String, UniqueConstraint, select
 from sqlalchemy.orm import Mapped, column_property, mapped_column
 
 from actiserv_core.signal.grid import Profile
 from actiserv_server.installation.tables import Service
 from actiserv_server.storage.base import IDS_NEVER_RETURN, Base, now
+
+LOOSE_FILES = "uploads"
+"""Stands for the study of those whose files an operator uploaded one by one."""
 
 
 class Wearer(Base):
@@ -36,8 +39,10 @@ class Wearer(Base):
     trained_base_id: Mapped[int | None]
     """The base that their last personal job started from."""
     trained_at: Mapped[datetime | None]
+    dropped: Mapped[list[str] | None] = mapped_column(JSON(none_as_null=True))
+    """The activities that they do not want recognised."""
     notice: Mapped[str | None]
-    """What their last personal job found missing."""
+    """What their last personal job found missing, or why it changed nothing."""
     created_at: Mapped[datetime] = mapped_column(default=now)
     seen_at: Mapped[datetime | None]
     """Their last request of any kind, or the last file uploaded for them."""

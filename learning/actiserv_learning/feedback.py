@@ -1,0 +1,58 @@
+"""All that a wearer has given, as windows to learn from and windows to be checked against."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from actiserv_core.model.model import Model
+from actiserv_learning.examples import Examples
+from actiserv_learning.wear.reading import UNLABELLED, read_wear
+
+_FEWEST_WORN = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Feedback:
+    """`tapped` is the bouts of corrections and answers, and `worn` the rest of the wear.
+
+    `unsaid` is the part of `worn` that is like nothing which the wearer labelled.
+    """
+
+    recorded: Examples
+    wear: Examples
+    tapped: Examples
+    worn: Examples
+    unsaid: Examples
+
+    @classmethod
+    def read(cls, recorded: Examples, wear: Examples, model: Model) -> Self:
+        if not len(wear):
+            return cls(recorded, wear, wear, wear, wear)
+        reading = read_wear(wear, recorded, model)
+        taps = reading.wear.activity != UNLABELLED
+        tapped = [reading.examples(taps, "tap"), reading.examples(reading.said & ~taps, "bout")]
+        # Activities count equally in training, so a stray guess would count as much as any.
+        worn = reading.sound & ~reading.said
+        names, counts = np.unique(reading.guess[worn], return_counts=True)
+        worn &= np.isin(reading.guess, names[counts >= _FEWEST_WORN])
+        return cls(
+            recorded,
+            wear,
+            tapped=Examples.concat(tapped),
+            worn=reading.examples(worn, "wear"),
+            unsaid=reading.examples(worn & reading.unsaid, "wear"),
+        )
+
+    def with_recorded(self, recorded: Examples, model: Model) -> Self:
+        """As if the wearer had recorded only these, whose labels also reach into the wear."""
+        return self.read(recorded, self.wear, model)
+
+    @cached_property
+    def said(self) -> Examples:
+        return Examples.concat([self.recorded, self.tapped])
+
+    @cached_property
+    def lessons(self) -> Examples:
+        return Examples.concat([self.said, self.worn])

@@ -1,0 +1,1 @@
+"""What the service asks wearers about their wear."""
