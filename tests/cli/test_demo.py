@@ -24,6 +24,7 @@ def test_the_demo_reports_four_stages_stays_up_and_leaves_nothing(tmp_path):
         figures, children = json.loads(line), demo.children()
         with Service(figures["url"]).connect(figures["admin_token"]) as admin:
             status = fetch_status(admin)
+            days = admin.request("GET", "/v1/admin/days").json()["items"]
     finally:
         exit_status = demo.stop()
 
@@ -32,6 +33,8 @@ def test_the_demo_reports_four_stages_stays_up_and_leaves_nothing(tmp_path):
     assert [each["seconds"] for each in stages] == sorted(each["seconds"] for each in stages)
     assert min(each["accuracy"] for each in stages) > 0.9
     assert (figures["newcomers"], figures["corrections"]) == (["w0"], 1)
+    assert sum(day["worn_min"] > 300 and len(day["minutes"]) == 3 for day in days) >= 6
+    assert "The days are made up" in demo.log.read_text()
     assert undocumented_keys("demo", figures) == set()
     assert (status["wearers"], status["jobs"]["queued"], status["jobs"]["failed"]) == (3, 0, 0)
     assert (exit_status, list(scratch.iterdir()), real_database.exists()) == (0, [], False)

@@ -3,6 +3,10 @@
 import csv
 import io
 import json
+import re
+import shutil
+import subprocess
+import zipfile
 from datetime import UTC, datetime
 from zoneinfo import ZoneInfo
 
@@ -12,6 +16,7 @@ import pytest
 from actiserv import Client
 from actiserv.transport import Service
 from rig.exports import push_messages
+from rig.needs import ROOT, program
 from rig.pockets import real
 from rig.stack import ADMIN_TOKEN, running_stack
 
@@ -31,6 +36,23 @@ def stretches():
         np.concatenate([real(wearer, *part) for part in parts]).round(4)
         for wearer in ("w01", "w02")
     ]
+
+
+def follow_the_docs(stack, file):
+    """Run the commands of "Run a study", and return who is in its download."""
+    script = re.findall(r"```bash\n(.*?)```", (ROOT / "docs/study.md").read_text(), re.DOTALL)
+    shutil.copy(file, stack.folder / "wrist.csv")
+    program("curl"), program("jq")
+    subprocess.run(
+        [program("bash"), "-euo", "pipefail", "-c", "".join(script)],
+        env=stack.env | {"no_proxy": "127.0.0.1"},
+        cwd=stack.folder,
+        check=True,
+        timeout=300,
+    )
+    with zipfile.ZipFile(stack.folder / "study.zip") as study:
+        rows = csv.DictReader(io.StringIO(study.read("days.csv").decode()))
+    return sorted({row["external_id"] for row in rows} - SOURCES.keys())
 
 
 def test_the_table_equals_the_command_on_the_same_signals(tmp_path, stretches):
@@ -70,6 +92,8 @@ def test_the_table_equals_the_command_on_the_same_signals(tmp_path, stretches):
             text = api.request("GET", "/v1/admin/days.csv").content.decode()
         strip = stack.admin("GET", f"wearers/{client.wearer}/days/2026-10-25")
         offline = stack.run("days", file, "--timezone", ZONE, "--json")
+
+        assert follow_the_docs(stack, file) == ["P001"]
 
     expected = json.loads(offline.stdout)
     assert [day["date"] for day in expected] == ["2026-10-24", "2026-10-25"]

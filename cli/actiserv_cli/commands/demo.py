@@ -8,6 +8,7 @@ from rich.table import Table
 from actiserv import UnreachableError
 from actiserv_cli.arguments.listening import host_option, https_option
 from actiserv_cli.arguments.studies import is_shoulder, open_study
+from actiserv_cli.demo import days
 from actiserv_cli.demo.script import play
 from actiserv_cli.demo.service import Running, scratch_service
 from actiserv_cli.hosting.stopping import interrupt_on_hangup, interrupt_on_sigterm, until_stopped
@@ -46,7 +47,7 @@ def command(
                 err.print(credit)
             running = stack.enter_context(scratch_service(flags))
             with progress() as bars:
-                figures = play(running, study, bars) | {"credit": credit}
+                figures = play(running, study, bars, with_days=not then_exit) | {"credit": credit}
         access = {} if then_exit else _access(running, https_name)
         if as_json:
             print_json(figures | access)
@@ -86,6 +87,7 @@ def _print_figures(figures: dict[str, Any]) -> None:
 def _stay_up(running: Running, access: dict[str, str], as_json: bool) -> None:
     with until_stopped():
         console = err if as_json else out
+        console.print(f"\n{days.HOW}")
         console.print("\nThe service is still running. Ctrl-C stops it and deletes its data.")
         console.print(
             f"\n  Dashboard    {access['url']}\n  Admin token  {access['admin_token']}\n",

@@ -9,7 +9,7 @@ from rich.progress import Progress
 
 from actiserv import ActiServError, Client, InputError
 from actiserv.transport import Connection
-from actiserv_cli.demo import journey
+from actiserv_cli.demo import days, journey
 from actiserv_cli.demo.journey import STAGES, Correction, Reached
 from actiserv_cli.demo.service import Running
 from actiserv_cli.output.console import err, warn
@@ -29,7 +29,7 @@ class _Visit:
     correction: Correction | None
 
 
-def play(running: Running, study: Study, bars: Progress) -> dict[str, Any]:
+def play(running: Running, study: Study, bars: Progress, *, with_days: bool) -> dict[str, Any]:
     newcomers = first_fold(study)
     with running.service.connect(running.admin_token) as admin:
         _train_community(admin, study, newcomers, bars)
@@ -40,6 +40,8 @@ def play(running: Running, study: Study, bars: Progress) -> dict[str, Any]:
         for visit in bars.track(visits, description="Learning from the corrections"):
             journey.settle(visit.client)
         _require_no_failure(admin)
+        if with_days:
+            _make_up_days(admin, study, visits, bars)
     if not (windows := sum(visit.windows for visit in visits)):
         raise InputError(
             f"{study.name} leaves no labelled window to score for {', '.join(newcomers)}. "
@@ -89,6 +91,15 @@ def _welcome(running: Running, admin: Connection, study: Study, wearer: str) -> 
     visit = _Visit(wearer, client, stages, right, windows, correction)
     err.print(_story(visit))
     return visit
+
+
+def _make_up_days(admin: Connection, study: Study, visits: list[_Visit], bars: Progress) -> None:
+    for seed, visit in enumerate(bars.track(visits, description="A week for each")):
+        model, newcomer = visit.client.recognizer().model, load_newcomer(study, visit.wearer)
+        with visit.client._connect() as api:
+            days.share_week(api, model, newcomer, seed)
+    # Reading them sums them up, so the dashboard's first page is whole.
+    admin.request("GET", "/v1/admin/days", params={"limit": 1})
 
 
 def _story(visit: _Visit) -> str:

@@ -50,8 +50,10 @@ ROW = np.dtype(
 Rows: TypeAlias = NDArray[Any]
 
 _POOLED = ["reliability", "spread", "enmo", "excess", "x", "y", "z"]
-_RELIABILITY_STEP = 256
-_SPREAD_STEP = 2
+# As coarse as their use allows, since every bit is stored 16,875 times a day.
+_RELIABILITY_STEP = 1024
+_SPREAD_STEP = 4
+_EXCESS_STEP = 8
 
 
 class Answer(NamedTuple):
@@ -143,6 +145,7 @@ def pooled(track: Track) -> Track:
     spread = np.sqrt((rows["spread"][epochs].astype(float) ** 2).mean(axis=1))
     mean["spread"] = np.rint(spread / _SPREAD_STEP) * _SPREAD_STEP
     mean["reliability"] = np.rint(mean["reliability"] / _RELIABILITY_STEP) * _RELIABILITY_STEP
+    mean["excess"] = np.rint(mean["excess"] / _EXCESS_STEP) * _EXCESS_STEP
     mean["excess"] *= mean["spread"] < STILL
     for name, values in mean.items():
         rows[name][epochs] = np.rint(values)[:, None]

@@ -22,22 +22,24 @@ class Measured:
     timeline: Timeline
     measures: Ints
 
+    def windows(self, start_s: float) -> Ints:
+        """As a device sends them, with the live answers: it has no others, and all must agree."""
+        timeline = self.timeline
+        start_ms = np.rint((start_s + timeline.start_s) * 1000).astype(np.int64)
+        reliability = np.rint(timeline.reliability * ONE).astype(np.int64)
+        said = [start_ms, timeline.live, timeline.unknown, reliability, timeline.steps]
+        return np.column_stack([*said, self.measures])
+
     def track(
         self, source: Source, start_s: float, clock: Callable[[datetime], datetime] | None = None
     ) -> Track:
-        """`start_s` is the first sample's time since 1970, and `clock` the wearer's, if known.
-
-        It takes the live answers: a device has no others, and all sources must agree.
-        """
-        timeline, model = self.timeline, self.timeline.model
+        """`start_s` is the first sample's time since 1970, and `clock` the wearer's, if known."""
+        model = self.timeline.model
         answers = [
             Answer(activity, context, model.name, source, model.sensors != "linear")
             for activity, context in zip(model.activities, model.contexts, strict=True)
         ]
-        start_ms = np.rint((start_s + timeline.start_s) * 1000).astype(np.int64)
-        reliability = np.rint(timeline.reliability * ONE).astype(np.int64)
-        said = [start_ms, timeline.live, timeline.unknown, reliability, timeline.steps]
-        track = from_windows(answers, np.column_stack([*said, self.measures]), NO_OFFSET)
+        track = from_windows(answers, self.windows(start_s), NO_OFFSET)
         if clock:
             track.rows["offset_min"] = offsets_min(track.rows["hop"], clock)
         return track

@@ -28,6 +28,8 @@ SHARED_IN_LINES = (
 ).scalar_subquery()
 """The shared list as one value, which another statement can bring along."""
 PRIVATE = select(Activity.name).where(~Activity.shared)
+REVIVED = FormerActivity.name.in_(select(Activity.name).where(Activity.shared))
+"""An operator has added the name again."""
 
 
 def seen_by(wearer_id: str | None) -> ColumnElement[bool]:
@@ -49,7 +51,8 @@ def find_activity(session: Session, name: str) -> Activity:
 
 def renamed(session: Session) -> dict[str, str | None]:
     """The present name for each former one; None where it was removed."""
-    return dict(session.execute(select(FormerActivity.name, FormerActivity.successor)).all())
+    former = select(FormerActivity.name, FormerActivity.successor).where(~REVIVED)
+    return dict(session.execute(former).all())
 
 
 def present_names(session: Session, names: Iterable[str]) -> list[str]:
@@ -103,7 +106,6 @@ def add_activities(session: Session, names: Iterable[str], *, wearer_id: str | N
         give(session, wearer_id, lacking)
     else:
         session.execute(update(Activity).where(Activity.name.in_(lacking)).values(shared=True))
-        session.execute(delete(FormerActivity).where(FormerActivity.name.in_(lacking)))
     return True
 
 

@@ -24,6 +24,7 @@ from actiserv_server.days.schemas import (
 from actiserv_server.days.summing import catch_up, count_stale, mark_stale, rules_of
 from actiserv_server.days.tables import RECORDED, Day, Reckoning
 from actiserv_server.errors import NotFoundError
+from actiserv_server.installation.locks import lock_community
 from actiserv_server.timelines.storing import zone_of
 from actiserv_server.wearers.service import find_by_external_id, find_wearer
 from actiserv_server.wearers.tables import Wearer
@@ -123,6 +124,7 @@ def set_day_rules(session: Session, wanted: DayRules) -> None:
     """Every day is summed up again, so that one table never mixes two definitions."""
     rules = Rules(wanted.intensity_mg, wanted.valid_day_h)
     if wanted != day_rules(session):
+        lock_community(session)
         mark_stale(session)
         kept = session.get_one(Reckoning, 1)
         kept.valid_day_h, kept.intensity_mg = rules.valid_day_h, list(rules.intensity_mg)

@@ -9,9 +9,11 @@ from sqlalchemy.orm import Session, undefer
 
 from actiserv_core.day import clock, days
 from actiserv_core.day.wear import REACH_HOPS
-from actiserv_server.activities.service import renamed
+from actiserv_server.activities.service import REVIVED, renamed
+from actiserv_server.activities.tables import FormerActivity
 from actiserv_server.days import ledger
 from actiserv_server.days.tables import Day, Reckoning
+from actiserv_server.installation.locks import lock_community
 from actiserv_server.storage.base import UtcTime, now
 from actiserv_server.timelines.storing import track_of, zone_of
 from actiserv_server.timelines.tables import StaleDay
@@ -25,6 +27,7 @@ _FURTHEST_OFFSET = timedelta(hours=24)
 
 def catch_up(session: Session, wearer_id: str | None = None, *, most: int | None = None) -> None:
     """Sum up what was stale at the call, in `most` turns of a few days. Each turn is committed."""
+    _follow_revived(session)
     waiting = select(StaleDay.wearer_id, StaleDay.date).where(StaleDay.marked_at <= now())
     if wearer_id is not None:
         waiting = waiting.filter_by(wearer_id=wearer_id)
@@ -42,6 +45,7 @@ def count_stale(session: Session) -> int:
 
 
 def mark_stale(session: Session, which: ColumnElement[bool] | None = None) -> None:
+    """The caller holds the community's lock, so that no day is being summed up meanwhile."""
     marked = select(StaleDay.date).filter_by(wearer_id=Day.wearer_id, date=Day.date).exists()
     found = select(Day.wearer_id, Day.date, literal(now(), UtcTime))
     found = found.where(true() if which is None else which, ~marked)
@@ -52,6 +56,15 @@ def rules_of(session: Session) -> days.Rules:
     kept = session.get_one(Reckoning, 1)
     light, moderate, vigorous = kept.intensity_mg
     return days.Rules((light, moderate, vigorous), kept.valid_day_h, renamed(session))
+
+
+def _follow_revived(session: Session) -> None:
+    """Days do not say under which name they took a former activity, so any may have had it."""
+    if names := session.scalars(select(FormerActivity.name).where(REVIVED)).all():
+        lock_community(session)
+        session.execute(delete(FormerActivity).where(FormerActivity.name.in_(names)))
+        mark_stale(session)
+        session.commit()
 
 
 def _take_stale(session: Session, wearer: Wearer, first: date) -> Sequence[date]:

@@ -15,7 +15,6 @@ from actiserv_server.installation.locks import lock_community
 from actiserv_server.jobs.training import request_round
 from actiserv_server.recordings.tables import StoredRecording
 from actiserv_server.review.service import rename_labels
-from actiserv_server.storage.engine import insert_if_absent
 from actiserv_server.wearers.tables import Wearer
 
 
@@ -69,7 +68,7 @@ def _replace(session: Session, activity: Activity, successor: str | None) -> Non
     for recording_id in session.scalars(labelled.order_by(StoredRecording.id)).all():
         rename_labels(session, recording_id, name, successor)
     session.execute(update(FormerActivity).filter_by(successor=name).values(successor=successor))
-    insert_if_absent(session, FormerActivity, name=name, successor=successor)
+    session.merge(FormerActivity(name=name, successor=successor))
     session.delete(activity)
     session.flush()
     mark_stale(session, _names(Day.totals, name))
