@@ -1,5 +1,6 @@
 """The entry point. It imports only the command that was asked for, so each needs only its extra."""
 
+import io
 import os
 import sys
 from typing import NoReturn
@@ -8,6 +9,9 @@ from actiserv import ActiServError, MissingExtraError
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # An activity may have any name, and a terminal only some letters. Stderr does this already.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         from actiserv_cli.group import run
     except ModuleNotFoundError:

@@ -9,8 +9,8 @@ from actiserv_readers.study import Study
 
 def read_examples(study: Study, sensors: Profile | None, watcher: Watcher = UNWATCHED) -> Examples:
     parts = [
-        Examples.from_recording(study.load(e), e.spans, wearer=e.wearer, name=e.file)
-        for e in watcher.track(study.entries, description="Reading")
+        Examples.from_recording(recording, entry.spans, wearer=entry.wearer, name=entry.file)
+        for entry, recording in study.recordings(watcher.track(study.entries, "Reading"))
     ]
     if not (labelled := [part for part in parts if len(part)]):
         raise InputError(

@@ -10,6 +10,7 @@ import numpy as np
 
 from actiserv_core.arrays import Floats
 from actiserv_core.errors import InputError
+from actiserv_core.signal.checks import require_usable
 from actiserv_core.signal.grid import Profile
 from actiserv_core.signal.recording import Recording
 from actiserv_readers.containers.files import File
@@ -91,6 +92,13 @@ class Source:
                 columns[:, :start] = filled
             columns[0, start:rows], columns[1:, start:rows] = chunk.time_s, chunk.samples.T
         return Recording(columns[0, :rows], columns[1:, :rows].T, self.gravity)
+
+    def require_usable(self, recording: Recording) -> None:
+        """Refuse what `read` gave if it cannot be learnt from, naming what was left out."""
+        try:
+            require_usable(recording, name=self.name)
+        except InputError as error:
+            raise self.findings.explained(error) from None
 
     def wall_clock(self) -> WallClock:
         """Complete once the chunks have been read, since summer time may end in the last."""

@@ -109,7 +109,7 @@ class Stream:
             for place, (feed, copy) in enumerate(zip(group, copies, strict=True)):
                 blocks = self._scaled(copy, feed, slice(3 * place, 3 * place + 3))
                 blocks = drop_repeats(blocks, feed.cadence, self._findings)
-                readings[feed] = spread_bunches(blocks, feed.cadence)
+                readings[feed] = spread_bunches(blocks, feed.cadence, self._findings)
         return [readings[feed] for feed in self.feeds]
 
     def _in_order(self, group: list[Feed]) -> Iterator[Block]:

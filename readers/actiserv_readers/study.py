@@ -3,12 +3,14 @@
 import math
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 
 from actiserv_core.errors import InputError
+from actiserv_core.signal.checks import require_a_window
+from actiserv_core.signal.grid import WINDOW_S
 from actiserv_core.signal.recording import Recording
 from actiserv_readers.containers.files import File
 from actiserv_readers.containers.folders import (
@@ -23,9 +25,15 @@ from actiserv_readers.source import Source, naming
 from actiserv_readers.studies.catalogue import Catalogue, Entry, Item
 from actiserv_readers.studies.folders import read_activity_folders, read_edge_impulse
 from actiserv_readers.studies.labels import read_labels
+from actiserv_readers.studies.parts import Part, labelled_parts, stored_name
 from actiserv_readers.studies.published import read_hapt, read_motionsense, read_wisdm
+from actiserv_readers.studies.unlabelled import recordings_in
 
-__all__ = ["Entry", "Study", "read_study"]
+__all__ = ["Entry", "Part", "Study", "read_study", "recordings_in", "stored_name"]
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, ReadWarning, stacklevel=3)
 
 
 @dataclass(frozen=True)
@@ -33,10 +41,37 @@ class Study:
     name: str
     entries: list[Entry]
     load: Callable[[Entry], Recording]
+    warn: Callable[[str], None] = _warn
 
     @property
     def wearers(self) -> list[str]:
         return sorted({entry.wearer for entry in self.entries})
+
+    def recordings(self, entries: Iterable[Entry]) -> Iterator[tuple[Entry, Recording]]:
+        """One that was stopped too soon is skipped, with a warning, and spoils no others."""
+        for entry in entries:
+            try:
+                recording = self.load(entry)
+                require_a_window(recording, name=entry.file)
+            except InputError as error:
+                if error.code not in ("too_short", "no_samples"):
+                    raise
+                self.warn(f"Skipped: {error}")
+            else:
+                yield entry, recording
+
+    def parts(self, entries: Iterable[Entry]) -> Iterator[tuple[Entry, Part]]:
+        """The recordings as a service takes them."""
+        is_empty = True
+        for entry, recording in self.recordings(entries):
+            is_empty = False
+            yield from ((entry, one) for one in labelled_parts(entry.file, recording, entry.spans))
+        if is_empty:
+            raise InputError(
+                f"No recording in {self.name} has {WINDOW_S} s without a gap, which one window "
+                "needs. Record for longer.",
+                code="too_short",
+            )
 
 
 def read_study(
@@ -65,7 +100,7 @@ def read_study(
                 warn(f"{entry.file}: {_for_studies(message)}")
         return recording
 
-    return Study(catalogue.name, [item.entry for item in items.values()], load)
+    return Study(catalogue.name, [item.entry for item in items.values()], load, warn)
 
 
 def _catalogue(path: Path, name: str | None) -> Catalogue:
@@ -129,10 +164,6 @@ def _for_studies(message: str) -> str:
         lambda option: f"a column {option[1].replace('-', '_')} in labels.csv",
         message,
     )
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, ReadWarning, stacklevel=3)
 
 
 def _no_study(name: str) -> InputError:

@@ -1,6 +1,7 @@
 """Files that real apps and loggers wrote, against a reading made without this product."""
 
 import csv
+from datetime import datetime
 from functools import cache
 
 import pytest
@@ -14,8 +15,8 @@ OBSTACLES = {"too-slow": "needs 10 Hz", "too-short": "one window needs"}
 
 
 @cache
-def expected():
-    table = ROOT.parent / "shared/exports/expected.tsv"
+def expected(folder="exports"):
+    table = ROOT.parent / "shared" / folder / "expected.tsv"
     lines = table.read_text(encoding="utf-8").splitlines() if table.exists() else []
     return {row["file"]: row for row in csv.DictReader(lines, delimiter="\t")}
 
@@ -44,3 +45,15 @@ def test_a_real_export_is_read_as_expected(file):
         assert day["model"]["sensors"] == found["sensors"]
         covered_s = sum(total["seconds"] for total in day["totals"])
         assert covered_s == pytest.approx(found["duration_s"], abs=2.56 * (1 + len(found["gaps"])))
+
+
+@pytest.mark.parametrize("file", expected("exports/loggers") or ["expected.tsv"])
+def test_a_loggers_own_file_is_read_as_its_peers_read_it(file):
+    path, row = shared(f"exports/loggers/{file}"), expected("exports/loggers")[file]
+    found = command("inspect", path, "--json").json()
+    for figure in FIGURES:
+        assert found[figure] == pytest.approx(float(row[figure]), rel=0.003), figure
+    assert (found["gyroscope"], found["warnings"]) == (row["gyroscope"] == "yes", [])
+    start = datetime.fromisoformat(found["start_time"]).replace(tzinfo=None)
+    assert not row["start"] or abs(start - datetime.fromisoformat(row["start"])).seconds < 1
+    assert command("classify", path, "--json").json()["totals"]

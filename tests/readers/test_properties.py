@@ -127,7 +127,7 @@ def test_mending_does_not_depend_on_where_blocks_end(seed, cuts, repeats, bunche
         findings = Findings()
         ordered = sort_batches(drop_strays(blocks, findings), findings, dated=False, on_clash=int)
         ordered = undo_restarts(ordered, findings, 0)
-        blocks = spread_bunches(drop_repeats(ordered, cadence, findings), cadence)
+        blocks = spread_bunches(drop_repeats(ordered, cadence, findings), cadence, findings)
         return np.concatenate([np.r_[[block.time_s], block.values] for block in blocks], axis=1)
 
     at_once = mended([whole])

@@ -9,6 +9,7 @@ from actiserv_core.signal.recording import Span
 from actiserv_readers.study import Entry, read_study
 from rig.exports import WRITERS, walk
 from rig.exports.respelling import RESPELLINGS
+from rig.motion import write_recording, write_study
 from rig.needs import shared
 
 LABELS = """file,wearer,visit,activity,start_s,end_s
@@ -160,3 +161,28 @@ def test_a_published_layout_agrees_with_the_converted_study(published, converted
         found, expected = (labelled_samples(one, wearer, activity) for one in (ours, theirs))
         np.testing.assert_allclose(found.mean(axis=0), expected.mean(axis=0), atol=1.5)
     np.testing.assert_allclose(found.std(axis=0), expected.std(axis=0), rtol=0.5)
+
+
+@pytest.mark.parametrize(
+    "note", ['"at a desk\nthen, on a sofa"', '"a\r\n\r\n""b"""', '"never closed']
+)
+def test_a_note_may_hold_a_line_break_and_swallows_no_row(note, labelled):
+    header, first, second = LABELS.splitlines()
+    assert labelled(f"{header},note\n{first},{note}\n{second},\n") == ([ENTRY], [])
+
+
+def test_labels_with_no_rows_say_so(labelled):
+    with pytest.raises(InputError, match="a header but no rows"):
+        labelled("file,wearer,activity\n,,\n")
+
+
+@pytest.mark.parametrize("rows", [0, 1, 100])
+def test_a_recording_shorter_than_a_window_is_skipped_and_named(rows, tmp_path):
+    folder, warnings = write_study(tmp_path / "study", wearers=1, seconds=4), []
+    write_recording(folder / "w0-v1-walking.csv", walk()[:rows])
+    study = read_study(folder, warn=warnings.append)
+    names = [part.name for _, part in study.parts(study.entries)]
+    assert names == ["w0-v1-sitting.csv", "w0-v1-running.csv"]
+    assert any(warning.startswith("Skipped: w0-v1-walking.csv") for warning in warnings)
+    with pytest.raises(InputError, match="No recording"):
+        list(study.parts(study.entries[1:2]))

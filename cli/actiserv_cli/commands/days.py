@@ -16,9 +16,9 @@ from actiserv_cli.day.words import printable
 from actiserv_cli.output.console import json_option, print_json, warn
 from actiserv_core.day.days import Rules
 from actiserv_core.day.tracking import classify_and_measure
-from actiserv_readers.finding import recordings_in
 from actiserv_readers.options import Options
 from actiserv_readers.source import open_path
+from actiserv_readers.study import recordings_in
 from actiserv_readers.survey import Survey
 
 _STANDARD_OUTPUT = Path("-")
@@ -106,7 +106,8 @@ def _days_of_file(
     path: Path, model: Model | None, rules: Rules, options: Options
 ) -> Iterator[dict[str, Any]]:
     sensors = options.sensors or (model.sensors if model else None)
-    source, survey = open_path(path, replace(options, sensors=sensors)), Survey()
+    source = open_path(path, replace(options, sensors=sensors))
+    survey = Survey(source.findings)
     chunks = survey.watch(chunks_with_progress(source, "Classifying"), name=source.name)
     measured = classify_and_measure(model or Model.starter(sensors or source.sensors), chunks)
     clock = source.wall_clock()

@@ -93,7 +93,7 @@ class Day:
 
 
 def classify_source(source: Source, model: Model, model_path: Path | None) -> Day:
-    survey, trace = Survey(), Trace()
+    survey, trace = Survey(source.findings), Trace()
     chunks = survey.watch(chunks_with_progress(source, "Classifying"), name=source.name)
     measured = classify_and_measure(model, trace.watch(chunks))
     return Day(

@@ -34,6 +34,11 @@ def require_usable(recording: Recording, *, name: str = "The recording") -> None
     """Refuse a recording that is too slow, shorter than a window, or in the wrong units."""
     if len(recording) > 1:
         require_usable_rate(recording.rate_hz, name=name)
+    require_a_window(recording, name=name)
+    require_plausible_units(recording.samples, gravity=recording.gravity, name=name)
+
+
+def require_a_window(recording: Recording, *, name: str) -> None:
     longest_s = _longest_stretch_s(recording.time_s)
     if longest_s < WINDOW_S - 1 / RATE_HZ - 5e-7:
         raise InputError(
@@ -41,7 +46,6 @@ def require_usable(recording: Recording, *, name: str = "The recording") -> None
             "Record for longer.",
             code="too_short",
         )
-    require_plausible_units(recording.samples, gravity=recording.gravity, name=name)
 
 
 def require_plausible_units(samples: Floats, *, gravity: bool, name: str = "The signal") -> None:

@@ -31,7 +31,7 @@ def find_zero(channel: Channel, options: Options) -> float:
     misfits = {0.0: _misfit(means, scales)} | {
         zero: _misfit(means - zero, [one for one in scales if one <= zero]) + _FIT_OWED_BY_AN_OFFSET
         for zero in _MIDDLES
-        if values.max() < 2 * zero
+        if values.max() < 2 * zero and not _is_diagonal(mean - zero)
     }
     zero = min(misfits, key=misfits.__getitem__)
     if misfits[zero] <= _WORST_FIT + _FIT_OWED_BY_AN_OFFSET * bool(zero):
@@ -44,6 +44,11 @@ def find_zero(channel: Channel, options: Options) -> float:
         "a g with --units.",
         code="implausible_units",
     )
+
+
+def _is_diagonal(mean: Floats) -> bool:
+    """What a wrong zero leaves is much the same on all three axes."""
+    return bool(abs(mean.sum()) > 0.95 * np.sqrt(3) * np.linalg.norm(mean))
 
 
 def _misfit(means: Floats, scales: list[float]) -> float:

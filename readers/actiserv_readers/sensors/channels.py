@@ -107,7 +107,7 @@ def find_channels(table: Table, app: App, options: Options) -> list[Channel]:
 
 def _is_plainly_motion(channel: Channel) -> bool:
     """Under names with no x, y and z, any table would have three columns to offer."""
-    return (
+    return channel.kind == "rotation" or (
         channel.app in (plain.TABLE, actigraph.APP)
         and not channel.triple.missing
         and channel.has_time

@@ -71,7 +71,8 @@ class NumpyTable(Table):
             shape, by_column, self._type = self._read_header()
             self._start = stream.tell()
             size_bytes = stream.seek(0, io.SEEK_END) - self._start
-            if size_bytes < math.prod(shape) * self._type.itemsize or min(shape, default=0) < 0:
+            needed_bytes = 0 if self._type.hasobject else math.prod(shape) * self._type.itemsize
+            if size_bytes < needed_bytes or min(shape, default=0) < 0:
                 raise EOFError("it has fewer values than its header says")
         fields = self._type.names
         types = [self._type[name] for name in fields] if fields else [self._type]

@@ -70,13 +70,18 @@ def find_layout(head: bytes) -> Layout | None:
     delimiter = _delimiter(sampled)
     rows = [split_cells(line, delimiter) for line in sampled]
     counts = [_count_numbers(row) for row in rows]
-    if (needed := min(3, max(counts, default=0))) < 2:
-        return _bare_header(lines, raw_lines)
+    if (needed := min(3, max(counts, default=0))) < 3 or sum(count > 2 for count in counts) < 2:
+        bare = _bare_header(lines, raw_lines)  # Such few numbers may be those of a title.
+        if needed < 2 or (bare and not bare.rows):
+            return bare
     rows = [row for row, count in zip(rows, counts, strict=True) if count >= needed]
     width = sorted(map(len, rows))[len(rows) // 2]
     if width > MOST_COLUMNS:
         return None
 
+    declared = _start_and_rate([split_cells(line, delimiter) for line in lines[:2]])
+    if declared:
+        lines[:2] = "", ""
     above: list[list[str]] = []
     for line in lines:
         cells = split_cells(line.lstrip("#% "), delimiter)
@@ -85,16 +90,14 @@ def find_layout(head: bytes) -> Layout | None:
             break
         above.append(cells)
     names, name_line, data_line = _header(above, rows[0])
-    preamble = [*lines[:name_line], *lines[data_line : len(above)]]
+    preamble = declared or "\n".join([*lines[:name_line], *lines[data_line : len(above)]])
     data = [split_cells(line, delimiter) for line in lines[len(above) :][:SAMPLE_ROWS]]
-    if declared := _start_and_rate(data[:2]):
-        preamble, data, data_line = [*preamble, declared], data[2:], len(above) + 2
     while data_line < len(above) and lines[data_line][:1] in "#%":
         data_line += 1
     return Layout(
         tuple(_padded(names, width)),
         [_padded(row, width) for row in data if any(row)],
-        "\n".join(preamble),
+        preamble,
         delimiter,
         decimal_mark([cell for row in rows for cell in row]),
         sum(map(len, raw_lines[:data_line])),

@@ -24,8 +24,10 @@ from actiserv_readers.timing.continuity import DISORDER_S, SORTED, put_in_order
 from actiserv_readers.timing.shelf import Shelf
 
 _ROWS_BEHIND = 150_000
+_ROWS_IN_MEMORY = 2 * _ROWS_BEHIND
 _ROWS_AT_ONCE = 5_000
 _FEWEST_CLASHES = 4
+_FEWEST_TIMES = 6  # to tell a step from a hole
 _ENOUGH_VOTES = 40
 _LONGEST_WAIT_S = 30 * 86_400  # A dated clock that goes back further has been reset.
 
@@ -57,12 +59,12 @@ def clashes(marks: Floats, blocks: Iterable[Block]) -> bool:
     """Whether the blocks have other readings at the very times of the landmarks."""
     same = other = 0
     for block in blocks:
-        time_s = np.sort(block.time_s)
+        if len(time_s := np.unique(block.time_s)) < _FEWEST_TIMES:
+            continue
         marks_s, sums, _ = marks[:, (marks[0] > time_s[0]) & (marks[0] < time_s[-1])]
         after = np.searchsorted(time_s, marks_s)
         distances_s = np.minimum(time_s[after] - marks_s, marks_s - time_s[after - 1])
-        steps_s = np.diff(time_s)
-        near = distances_s < 0.75 * (np.median(steps_s[steps_s > 0]) if len(after) else 0)
+        near = distances_s < 0.75 * np.median(np.diff(time_s))
         known = np.isin(marks_s + 1j * sums, block.time_s + 1j * _sums(block.values))
         same, other = same + known.sum(), other + (near & ~known).sum()
         if same + other > _ENOUGH_VOTES:
@@ -80,7 +82,7 @@ class _Ledger:
 
     def __init__(self, findings: Findings, wait_s: float, on_clash: Callable[[], None]) -> None:
         self._findings, self._longest_wait_s, self._on_clash = findings, wait_s, on_clash
-        self._shelf = Shelf(most_rows=2 * _ROWS_BEHIND)
+        self._shelf = Shelf(_ROWS_IN_MEMORY)
         self._pieces: list[Any] = []
         self._marks: list[Floats] = []
         self._rows, self._last_s, self._given = 0, math.nan, 0

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from actiserv_core.arrays import Bools, Floats
+from actiserv_core.arrays import Bools, Floats, Ints
 from actiserv_core.signal.grid import LONGEST_GAP_S
 from actiserv_readers.findings import Findings
 from actiserv_readers.timing.blocks import Block
@@ -14,6 +14,7 @@ from actiserv_readers.timing.candidates import is_shuffled, typical_step
 from actiserv_readers.timing.continuity import DUPLICATES
 
 _MOST_IN_A_BUNCH = 100_000
+_FEWEST_IN_A_PACKET = 3
 
 
 class Cadence(NamedTuple):
@@ -74,13 +75,15 @@ def drop_repeats(blocks: Iterable[Block], cadence: Cadence, findings: Findings) 
         yield block.where(kept)
 
 
-def spread_bunches(blocks: Iterable[Block], cadence: Cadence) -> Iterator[Block]:
+def spread_bunches(
+    blocks: Iterable[Block], cadence: Cadence, findings: Findings
+) -> Iterator[Block]:
     """Give the rows of a bunch even steps, up to the next bunch."""
     held, last_s = None, -math.inf
     for block in blocks:
         if block.silent_until_s > _reach_s(held, cadence):
             if held:
-                yield _spread(held, last_s, math.inf, cadence)
+                yield _spread(held, last_s, math.inf, cadence, findings)
                 last_s, held = held.time_s[-1], None
             yield block
             continue
@@ -91,10 +94,10 @@ def spread_bunches(blocks: Iterable[Block], cadence: Cadence) -> Iterator[Block]
             start = np.flatnonzero(_starts_bunch(block.time_s, cadence)).max(initial=0)
             stop = start if len(block) - start < _MOST_IN_A_BUNCH else len(block)
             whole, held = block[:stop], block[stop:]
-        yield _spread(whole, last_s, held.time_s[0] if held else math.inf, cadence)
+        yield _spread(whole, last_s, held.time_s[0] if held else math.inf, cadence, findings)
         last_s = whole.time_s[-1] if whole else last_s
     if held:
-        yield _spread(held, last_s, math.inf, cadence)
+        yield _spread(held, last_s, math.inf, cadence, findings)
 
 
 def _reach_s(held: Block | None, cadence: Cadence) -> float:
@@ -117,11 +120,34 @@ def _starts_bunch(time_s: Floats, cadence: Cadence) -> Bools:
     return starts
 
 
-def _spread(block: Block, last_s: float, next_s: float, cadence: Cadence) -> Block:
+def _echoes(block: Block, starts: Ints) -> Bools:
+    """The rows of a packet that has one time, and came twice."""
+    counts = np.diff(starts, append=len(block))
+    firsts = starts.repeat(counts)
+    places = np.arange(len(block)) - firsts
+    recurs: Bools = (block.values[0] == block.values[0][firsts]) & (places >= _FEWEST_IN_A_PACKET)
+    if not recurs.any():
+        return recurs
+    recurs &= (block.values == block.values[:, firsts]).all(axis=0)
+    lengths = np.minimum.reduceat(np.where(recurs, places, len(block)), starts)
+    is_later = places >= (length := lengths.repeat(counts))
+    differs = (block.values != block.values[:, firsts + places % length]).any(axis=0)
+    changes = np.add.reduceat(_differs(block.values, block.values[:, :1]), starts, dtype=np.int64)
+    # A sensor at rest repeats itself too, but does not change with every row.
+    is_echo = ~np.logical_or.reduceat(differs, starts) & (counts % lengths == 0)
+    echoes: Bools = is_later & (is_echo & (changes > 0.75 * (counts - 1))).repeat(counts)
+    return echoes
+
+
+def _spread(
+    block: Block, last_s: float, next_s: float, cadence: Cadence, findings: Findings
+) -> Block:
     if not block or block.steps_within(cadence.bunch_s + 1e-12, math.inf):
         return block
     is_start = _starts_bunch(block.time_s, cadence)
-    starts = np.flatnonzero(is_start)
+    echoes = _echoes(block, np.flatnonzero(is_start))
+    findings.count(DUPLICATES, np.count_nonzero(echoes))
+    block, starts = block.where(~echoes), np.flatnonzero(is_start[~echoes])
     counts = np.diff(starts, append=len(block))
     start_s = block.time_s[starts]
     gaps = np.diff(start_s, prepend=last_s, append=next_s) > max(

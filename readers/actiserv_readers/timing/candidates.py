@@ -102,7 +102,7 @@ def read_as_clock(
 def _holds_steps(table: Table, column: int, values: Floats) -> bool:
     """Steps waver about one positive size, where times rise, or else fall."""
     low, middle, high = np.quantile(values, [0.1, 0.5, 0.9])
-    if low < 0 or not middle or _rises(values) or _rises(-values):
+    if low < 0 or not middle or (low < middle < high and (_rises(values) or _rises(-values))):
         return False
     if _STEP_NAME.search(name := split_unit(table.layout.names[column])[0]):
         return True
@@ -161,7 +161,8 @@ def _unit_in_header(table: Table, column: int) -> str | None:
     name, unit = split_unit(table.layout.names[column])
     if name.startswith("seconds"):
         return "s"
-    if not unit and (suffix := _UNIT_IN_NAME.search(name)):
+    is_plural = table.layout.names[column].lower() in ("ts", "times", "timestamps")
+    if not unit and not is_plural and (suffix := _UNIT_IN_NAME.search(name)):
         unit = unit_named(suffix[1])
     return unit if unit in TIME_S else None
 

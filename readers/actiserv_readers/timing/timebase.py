@@ -44,6 +44,8 @@ def choose_timebase(
             clock = replace(clock, stamps_packets=True)
             head_s = clock.seconds(table.head(clock.numbers, clock.texts))
         return Timebase(clock, head_s, table.title(best.column), best.reason, best.doubt)
+    if not rate_hz and len(table.layout.rows) == 1:
+        raise InputError(f"{table.name} has only one sample. Record for longer.", code="too_short")
     if not rate_hz:
         raise InputError(
             f"{table.name} has no usable time column and names no rate. Give the rate with "

@@ -10,8 +10,8 @@ import numpy as np
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from actiserv_readers.pushes import ROW, Sensor
 from actiserv_server.days.keeping import export_days
-from actiserv_server.live.readings import ROW, Sensor
 from actiserv_server.live.tables import LiveBatch
 from actiserv_server.wearers.tables import Wearer
 

@@ -20,10 +20,10 @@ from actiserv_core.day.tracking import classify_and_measure
 from actiserv_core.signal.grid import HOP_S, LONGEST_GAP_S, WINDOW_S
 from actiserv_core.signal.recording import Span, require_usable_rate
 from actiserv_core.signal.windows import Windows, cut_windows
+from actiserv_readers.pushes import ROW, Rows, is_android, merge, motion_rows
 from actiserv_server.activities import service as activities
 from actiserv_server.days.passing import Passing
 from actiserv_server.errors import TooLargeError
-from actiserv_server.live.readings import ROW, Rows, is_android, merge, motion_rows
 from actiserv_server.live.schemas import Message, Pushing, PushReceipt
 from actiserv_server.live.tables import LiveBatch
 from actiserv_server.live.timeline import latest

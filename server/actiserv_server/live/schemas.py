@@ -1,16 +1,15 @@
 from datetime import datetime, tzinfo
-from typing import Any, Literal, TypeAlias
+from typing import Any
 
 from pydantic import AwareDatetime, BaseModel, ConfigDict, Field
 
 from actiserv_core.signal.grid import Profile
 from actiserv_readers.options import Sign, parse_zone
+from actiserv_readers.pushes import Device
 from actiserv_server.http.schemas import LARGEST_ID, ActivityName, Body, View, example
 from actiserv_server.wearers.schemas import Zone
 
 MOST_READINGS = 100_000
-
-Device: TypeAlias = Literal["phone", "watch"]
 
 
 class Reading(BaseModel):

@@ -10,7 +10,7 @@ from typing import IO
 
 from actiserv import InputError
 from actiserv_readers.limits import time_limit
-from actiserv_readers.studies.parts import stored_name
+from actiserv_readers.study import stored_name
 from actiserv_server.errors import TooLargeError
 from actiserv_server.settings import MIB
 

@@ -32,9 +32,13 @@ class FileQuery(Named):
     )
     rate: float | None = Field(default=None, description="Rows in a second.")
     units: Short | None = Field(default=None, description="m/s2, g, mg or the counts in a g.")
-    gyro_units: Literal["rad/s", "deg/s", "mdeg/s"] | None = None
+    zero: float | None = Field(default=None, description="The count for no acceleration.")
+    gyro_units: Literal["rad/s", "deg/s", "mdeg/s"] | Short | None = Field(
+        default=None, description="Or counts, such as `131 per deg/s`."
+    )
     time_units: Literal["s", "ms", "us", "ns", "min", "days"] | None = None
     columns: Short | None = Field(default=None, description="[time,]ax,ay,az[,gx,gy,gz]")
+    device: Short | None = Field(default=None, description="Of several: its id, or its number.")
     gravity: bool | None = None
     sign: Sign | None = None
     timezone: Short | None = None

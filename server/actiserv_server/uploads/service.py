@@ -14,7 +14,6 @@ from actiserv_core.signal.recording import Span
 from actiserv_core.wire.signal import MOST_SAMPLES, pack_signal, unpack_signal
 from actiserv_readers.options import Options
 from actiserv_readers.source import open_path
-from actiserv_readers.studies.parts import labelled_parts
 from actiserv_readers.study import Entry, Study, read_study
 from actiserv_server.audit.service import record
 from actiserv_server.jobs.training import request_round
@@ -131,6 +130,7 @@ def _read(
     with on_disk(stream) as path:
         source = open_path(path, options, name=name)
         recording = source.read(most_samples=MOST_SAMPLES)
+        source.require_usable(recording)
     found = {
         "format": source.format,
         "sensors": recording.sensors,
@@ -142,9 +142,8 @@ def _read(
 
 
 def _spool(study: Study, spool: IO[bytes]) -> Iterator[_Spooled]:
-    for entry in study.entries:
-        for part in labelled_parts(entry.file, study.load(entry), entry.spans):
-            yield _Spooled(entry, part.name, part.spans, spool.write(pack_signal(part.recording)))
+    for entry, part in study.parts(study.entries):
+        yield _Spooled(entry, part.name, part.spans, spool.write(pack_signal(part.recording)))
 
 
 def _count(receipts: Iterable[ImportReceipt]) -> Counter[str]:

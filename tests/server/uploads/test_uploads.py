@@ -6,7 +6,7 @@ import pytest
 
 from actiserv_core.wire.signal import MOST_SAMPLES, unpack_signal
 from rig.exports import RATE_HZ, SECRETS, WRITERS, walk, zipped
-from rig.motion import write_study
+from rig.motion import write_recording, write_study
 from rig.service import refusal, serving, settings_for
 
 
@@ -108,6 +108,14 @@ def test_a_study_is_added_once_and_can_be_relabelled(empty, tmp_path):
     again = send_study(empty, study).json()
     assert (again["added"], again["relabelled"], again["unchanged"]) == (0, 1, 5)
     assert (empty.count("wearers"), empty.count("recordings")) == (2, 6)
+
+
+def test_a_recording_that_was_stopped_too_soon_spoils_no_study(empty, tmp_path):
+    study = write_study(tmp_path / "study", wearers=2, seconds=4)
+    write_recording(study / "w1-v1-running.csv", walk(1))
+    receipt = send_study(empty, study).json()
+    assert receipt["added"] == 5
+    assert "Skipped: w1-v1-running.csv" in " ".join(receipt["warnings"])
 
 
 def test_a_study_with_one_bad_file_stores_nothing(empty, tmp_path):

@@ -3,24 +3,33 @@
 import math
 from collections.abc import Iterable, Iterator
 from enum import IntEnum
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from actiserv import Recording
 from actiserv_core.arrays import lengths
 from actiserv_core.signal.grid import GRAVITY_MS2
+from actiserv_core.signal.recording import Recording
 from actiserv_readers.findings import NO_GRAVITY
 from actiserv_readers.limits import HARDEST_MS2
 from actiserv_readers.options import Sign
 from actiserv_readers.timing.align import Follower
 from actiserv_readers.timing.blocks import Block
 from actiserv_readers.units import squash
-from actiserv_server.live.schemas import Device, Reading
 
 ROW = np.dtype([("sensor", "u1"), ("time_s", "<f8"), ("values", "<f4", 3)])
 Rows: TypeAlias = NDArray[Any]
+Device: TypeAlias = Literal["phone", "watch"]
+
+
+class Reading(Protocol):
+    """One entry of a message's payload."""
+
+    name: str
+    time: float | None  # nanoseconds since 1970
+    values: Any
+    accuracy: Any
 
 
 class Sensor(IntEnum):
