@@ -81,16 +81,12 @@ class Source:
         columns, rows = np.empty((7 if self.gyroscope else 4, self._likely_rows())), 0
         for chunk in self.chunks():
             start, rows = rows, rows + len(chunk)
-            if rows > most_samples:
-                raise InputError(
-                    f"{self.name} has over {most_samples:,} samples, the limit for an upload. "
-                    "Split it, or use `actiserv import`.",
-                    code="too_large",
-                )
+            self._require_few(most_samples)
             if rows > columns.shape[1]:
                 filled, columns = columns[:, :start], np.empty((len(columns), 2 * rows))
                 columns[:, :start] = filled
             columns[0, start:rows], columns[1:, start:rows] = chunk.time_s, chunk.samples.T
+        self._require_few(most_samples)
         return Recording(columns[0, :rows], columns[1:, :rows].T, self.gravity)
 
     def require_usable(self, recording: Recording) -> None:
@@ -129,6 +125,14 @@ class Source:
             return WallClock(start_s, None, changes_s, has_date=base == "local", has_time=True)
         start_s -= offsets_at_local_s(start_s, own_zone or zone)[0]
         return WallClock(start_s, zone, has_date=True, has_time=True, has_offset=True)
+
+    def _require_few(self, most_samples: float) -> None:
+        if self._stream.rows > most_samples:
+            raise InputError(
+                f"{self.name} has over {most_samples:,} samples, the limit for an upload. "
+                "Split it, or use `actiserv import`.",
+                code="too_large",
+            )
 
     def _likely_rows(self) -> int:
         """Rather too many, since memory that is never written costs nothing."""

@@ -64,6 +64,7 @@ class Stream:
     ) -> None:
         """A `glance` gives its first rows at once, and does not wait for late batches."""
         self.feeds, self._zone, self._findings, self._glance = feeds, zone, findings, glance
+        self.rows = 0  # so far, with those that are idle or slow
         self.calendar = self._calendar(feeds[0].channel)
 
     def __iter__(self) -> Iterator[Block]:
@@ -97,6 +98,7 @@ class Stream:
                     parts.append(values)
             joined = block.with_values(np.concatenate(parts) if len(parts) > 1 else parts[0])
             if joined := joined.where(~lacking):
+                self.rows += len(joined)
                 yield joined
 
     def _readings(self) -> list[Iterator[Block]]:

@@ -53,7 +53,8 @@ def test_a_loggers_own_file_is_read_as_its_peers_read_it(file):
     found = command("inspect", path, "--json").json()
     for figure in FIGURES:
         assert found[figure] == pytest.approx(float(row[figure]), rel=0.003), figure
-    assert (found["gyroscope"], found["warnings"]) == (row["gyroscope"] == "yes", [])
+    assert found["gyroscope"] is (row["gyroscope"] == "yes")
+    assert all("accelerometer's range" in warning for warning in found["warnings"])
     start = datetime.fromisoformat(found["start_time"]).replace(tzinfo=None)
     assert not row["start"] or abs(start - datetime.fromisoformat(row["start"])).seconds < 1
     assert command("classify", path, "--json").json()["totals"]

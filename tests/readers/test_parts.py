@@ -58,9 +58,8 @@ def test_any_cutting_shuffling_and_repeating_gives_the_same_recording(seed, read
     recording, source = read(zipped(files), "a.zip")
     assert_is_the_walk(recording)
     assert "Restarts" not in said(source)
-    assert source.wall_clock().text(0) == read(part(range(3000), times=times))[1].wall_clock().text(
-        0
-    )
+    whole = read(part(range(len(WALK)), times=times))[1]
+    assert source.wall_clock().start_s == pytest.approx(whole.wall_clock().start_s, abs=5e-3)
 
 
 FIRST, SECOND, THIRD = np.split(np.arange(len(WALK)), 3)

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from actiserv_core.arrays import Floats, Ints
-from actiserv_core.signal.grid import LONGEST_GAP_S
+from actiserv_core.signal.grid import LONGEST_GAP_S, SLOWEST_HZ
 from actiserv_readers.findings import Findings
 from actiserv_readers.limits import require_time_left
 from actiserv_readers.timing.blocks import Block, concatenated
@@ -49,8 +49,8 @@ def sort_batches(
 
 def landmarks(block: Block, first_row: int = 0) -> Floats:
     """About two rows a second, by which to know the others: their times, sums and numbers."""
-    span_s = abs(float(block.time_s[min(len(block) - 1, 50)] - block.time_s[0]))
-    stride = max(1, int(min(len(block), 50) / (2 * span_s + 0.1)))
+    steps_s = np.abs(np.diff(block.time_s[:500])).clip(max=LONGEST_GAP_S)
+    stride = max(1, int(len(steps_s) / (2 * steps_s.sum() + 0.1)))
     rows = np.arange(-first_row % stride, len(block), stride)
     return np.stack([block.time_s[rows], _sums(block.values[:, rows]), rows + first_row])
 
@@ -64,12 +64,13 @@ def clashes(marks: Floats, blocks: Iterable[Block]) -> bool:
         marks_s, sums, _ = marks[:, (marks[0] > time_s[0]) & (marks[0] < time_s[-1])]
         after = np.searchsorted(time_s, marks_s)
         distances_s = np.minimum(time_s[after] - marks_s, marks_s - time_s[after - 1])
-        near = distances_s < 0.75 * np.median(np.diff(time_s))
+        near = distances_s < min(0.75 * np.quantile(np.diff(time_s), 0.2), 1 / SLOWEST_HZ)
         known = np.isin(marks_s + 1j * sums, block.time_s + 1j * _sums(block.values))
-        same, other = same + known.sum(), other + (near & ~known).sum()
+        same += len(np.unique(marks_s[known]))
+        other += len(np.setdiff1d(marks_s[near], marks_s[known]))
         if same + other > _ENOUGH_VOTES:
             break
-    return bool(other >= _FEWEST_CLASHES and other > same)
+    return other >= _FEWEST_CLASHES and other > same
 
 
 def _sums(values: Floats) -> Floats:
