@@ -15,6 +15,8 @@ LISTS = (
     "/wearers?search=0&order=labelled",
     "/recordings",
     "/recordings?state=all",
+    "/activities",
+    "/activities/edit?name=walking",
     "/community",
     "/jobs",
     "/invites",
@@ -27,6 +29,8 @@ LISTS = (
 def every_page(service, wearer_id):
     recording = service.admin.items(f"/recordings?wearer_id={wearer_id}")[0]["id"]
     tabs = [f"/wearers/{wearer_id}?tab={tab}" for tab in get_args(Tab)]
+    days = service.admin.items(f"/days?wearer={wearer_id}")[-1:]
+    tabs += [f"/wearers/{wearer_id}/days/{day['date']}" for day in days]
     return [*LISTS, *tabs, f"/recordings/{recording}", f"/sets/{service.base()['id']}"]
 
 

@@ -1,14 +1,17 @@
 """A small service made of real recordings from phones in pockets (MotionSense)."""
 
+from datetime import datetime
 from functools import cache
 
 from actiserv_readers.study import read_study
 from actiserv_workers.runner.local import run_next
 from rig.needs import shared
 from rig.service import packed
+from rig.wearing import wear
 
 KNOWN = ("sitting", "walking", "running")
 RATE_HZ = 50
+MORNING = datetime.fromisoformat("2026-06-01T08:00+02:00")
 
 
 @cache
@@ -49,6 +52,7 @@ def populate(service):
     )
     device("PUT", "/recordings/wrong", labelled("sitting", real("w04", "running", 10, after_s=30)))
     device("PUT", "/reports/1", {"works": False, "note": "Stairs are taken for walking."})
+    wear(device, MORNING, [("sitting", 20), ("walking", 10)])
     service.admin("POST", "/invites", {"note": "unused"})
     service.settle()
     return device

@@ -33,10 +33,10 @@ class ForeignFormError(RefusalError):
 class Fields:
     data: FormData
 
-    def read(self, schema: type[Schema]) -> Schema:
+    def read(self, schema: type[Schema], **parsed: object) -> Schema:
         """As one of the API's own requests. A blank field takes its default."""
         filled = {name: text for name in schema.model_fields if (text := self.text(name))}
-        return checked(schema, filled)
+        return checked(schema, filled | parsed)
 
     def text(self, name: str) -> str:
         return next(iter(self.texts(name)), "")
@@ -65,7 +65,7 @@ def checked(schema: type[Schema], values: Mapping[str, object]) -> Schema:
         fault = error.errors()[0]
         if isinstance(cause := fault.get("ctx", {}).get("error"), ActiServError):
             raise cause from None
-        field = str(fault["loc"][-1]).replace("_", " ")
+        field = [part for part in fault["loc"] if isinstance(part, str)][-1].replace("_", " ")
         raise InputError(f"Check the field “{field}”. {fault['msg']}.") from None
 
 

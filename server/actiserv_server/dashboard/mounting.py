@@ -5,9 +5,11 @@ from fastapi.staticfiles import StaticFiles
 from starlette.types import Scope
 
 from actiserv_server.dashboard.pages import (
+    activities,
     audit,
     community,
     data,
+    days,
     invites,
     jobs,
     overview,
@@ -29,7 +31,9 @@ GUARDED = (
     wearers,
     wearer_tabs,
     wearer,
+    days,
     recordings,
+    activities,
     community,
     jobs,
     invites,

@@ -3,9 +3,10 @@
 from fastapi.responses import HTMLResponse, Response
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from actiserv_core.palette import NO_ACTIVITY
+from actiserv_core.palette import NO_ACTIVITY, activity_colours
 from actiserv_server.dashboard import wording
 from actiserv_server.dashboard.scores import POOR
+from actiserv_server.dashboard.strips import COLUMNS
 
 PAGE_HEADERS = {
     "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self'; "
@@ -23,7 +24,8 @@ _TEMPLATES = Environment(
     lstrip_blocks=True,
 )
 _TEMPLATES.filters |= wording.FILTERS
-_TEMPLATES.globals |= {"NO_ACTIVITY": NO_ACTIVITY, "POOR": POOR}
+_TEMPLATES.globals |= {"NO_ACTIVITY": NO_ACTIVITY, "POOR": POOR, "COLUMNS": COLUMNS}
+_TEMPLATES.globals["activity_colours"] = activity_colours
 
 
 def render(template: str, *, status: int = 200, **context: object) -> HTMLResponse:

@@ -1,12 +1,16 @@
-"""How well recognition works, and for whom. Every score is from a wearer's held-back data."""
+"""How well recognition works, and for whom.
 
-from dataclasses import dataclass
+Every score is from a wearer's held-back data, which changes from one job to the next. Only the
+scores of one outcome may therefore be compared.
+"""
+
 from datetime import timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Select, case, func, select
-from sqlalchemy.orm import Session, aliased
+from sqlalchemy import ColumnElement, Integer, Select, case, cast, func, null, select
+from sqlalchemy.orm import Session, aliased, outerjoin
 
+from actiserv_server.dashboard.presence import IS_EXPECTED
 from actiserv_server.feedback.tables import Report
 from actiserv_server.recordings.tables import StoredRecording
 from actiserv_server.releases.tables import STAGES, Outcome, Release, Stage
@@ -14,20 +18,36 @@ from actiserv_server.storage.base import now
 from actiserv_server.wearers.tables import Wearer
 
 POOR = 0.8
+FEWEST_WINDOWS = 20
+"""That make a score count as evidence."""
 PROBLEM_LASTS = timedelta(days=14)
 
-# With too little data to hold any back, both are zero.
+# With too little data to hold any back, both are null, or zero if 0.1.0 stored them.
 WAS_CHECKED = (Outcome.accuracy > 0) | (Outcome.previous_accuracy > 0)
 _IN_FORCE = (Release.wearer_id == Wearer.id) & (Release.number == Wearer.release_number)
-# The base is checked only as the score that `selected` has to beat.
-_BASE_SCORE = (
-    select(Outcome.previous_accuracy)
-    .where(Outcome.wearer_id == Wearer.id, Outcome.stage == "selected", WAS_CHECKED)
-    .order_by(Outcome.id.desc())
-    .limit(1)
+_IS_BASE = Release.stage == "base"
+# No outcome releases the base, but each one scores it.
+_SCORES_THE_RELEASE = (Outcome.release_number == Release.number) | (
+    _IS_BASE & (Outcome.created_at >= Release.created_at)
+)
+_CHECK = aliased(Outcome)
+_CHECK_ID = (
+    select(func.max(Outcome.id))
+    .where(Outcome.wearer_id == Release.wearer_id, WAS_CHECKED, _SCORES_THE_RELEASE)
+    .correlate(Release)
     .scalar_subquery()
 )
-SCORE = func.coalesce(Release.accuracy, _BASE_SCORE)
+_BASE_SCORE = (
+    select(func.max(Outcome.previous_accuracy))
+    .where(Outcome.wearer_id == _CHECK.wearer_id, Outcome.job_id == _CHECK.job_id)
+    .where(Outcome.stage == "selected")
+    .correlate(_CHECK)
+    .scalar_subquery()
+)
+_WINDOWS = cast(null(), Integer)
+# A rollback has no outcome of its own, only the score of the release that it repeats.
+SCORE = case((_IS_BASE, _BASE_SCORE), else_=func.coalesce(_CHECK.accuracy, Release.accuracy))
+_IS_EVIDENCE = (_WINDOWS >= FEWEST_WINDOWS) & ~Release.withdrawn
 LABELLED_S = (
     select(func.coalesce(func.sum(StoredRecording.labelled_s), 0))
     .where(StoredRecording.wearer_id == Wearer.id)
@@ -35,60 +55,62 @@ LABELLED_S = (
 )
 
 
-@dataclass(frozen=True)
-class StageScore:
+class StageScore(NamedTuple):
+    """Means over the wearers who hold a release of one stage, and whose score is evidence."""
+
     stage: Stage
-    accuracy: float | None
-    checked: int
-    holders: int
+    wearers: int
+    score: float
+    base_score: float
 
 
 def standings() -> Select[*tuple[Any, ...]]:
     """Each wearer, with the stage and score of their release and any problem that they reported."""
-    return select(
+    return _with_checks(
         Wearer,
         Release.stage,
         SCORE.label("score"),
         LABELLED_S.label("labelled_s"),
         _problem().label("problem"),
         _BASE_SCORE.label("base_score"),
-    ).outerjoin(Release, _IN_FORCE)
+        _WINDOWS.label("checked"),
+    )
 
 
 def needs_attention() -> ColumnElement[bool]:
     return (SCORE < POOR) | _problem().is_not(None)
 
 
-def mean_score(session: Session) -> tuple[float | None, int]:
-    """Over the releases in force, and how many wearers have a score."""
-    both = select(func.avg(SCORE), func.count(SCORE)).select_from(Wearer)
-    mean, count = session.execute(both.outerjoin(Release, _IN_FORCE)).one()
-    return mean, count
-
-
 def scores_by_stage(session: Session) -> list[StageScore]:
-    """Each wearer's latest check of each stage, released or not: leaving some out would flatter."""
-    latest = select(func.max(Outcome.id).label("id")).where(WAS_CHECKED)
-    ids = latest.group_by(Outcome.wearer_id, Outcome.stage).subquery()
-    means = select(
-        Outcome.stage, func.avg(Outcome.accuracy), func.avg(Outcome.previous_accuracy), func.count()
+    means = _with_checks(Release.stage, func.count(), func.avg(SCORE), func.avg(_BASE_SCORE)).where(
+        IS_EXPECTED, _IS_EVIDENCE, _BASE_SCORE.is_not(None)
     )
-    checks: dict[Stage, tuple[float | None, int]] = dict.fromkeys(STAGES, (None, 0))
-    for stage, accuracy, before, count in session.execute(
-        means.join(ids, ids.c.id == Outcome.id).group_by(Outcome.stage)
-    ):
-        checks[stage] = accuracy, count
-        if stage == "selected":
-            checks["base"] = before, count
-    held = select(Release.stage, func.count()).join(Wearer, _IN_FORCE).group_by(Release.stage)
-    holders = dict(session.execute(held).all())
-    return [StageScore(stage, *checks[stage], holders.get(stage, 0)) for stage in STAGES]
+    found = [StageScore(*row) for row in session.execute(means.group_by(Release.stage))]
+    return sorted(found, key=lambda row: STAGES.index(row.stage))
+
+
+def mean_score(stages: list[StageScore]) -> float | None:
+    wearers = sum(row.wearers for row in stages)
+    return sum(row.score * row.wearers for row in stages) / wearers if wearers else None
+
+
+def checks_of_releases(
+    session: Session, wearer: Wearer, numbers: list[int]
+) -> dict[int | None, Outcome]:
+    released = select(Outcome).where(Outcome.wearer_id == wearer.id, WAS_CHECKED)
+    found = session.scalars(released.where(Outcome.release_number.in_(numbers)))
+    return {outcome.release_number: outcome for outcome in found}
 
 
 def holder_count(set_id: Any) -> ColumnElement[int]:
     """How many wearers' releases in force are of this set."""
     holders = select(func.count()).select_from(Release).join(Wearer, _IN_FORCE)
     return holders.where(Release.set_id == set_id).scalar_subquery()
+
+
+def _with_checks(*columns: Any) -> Select[*tuple[Any, ...]]:
+    releases = outerjoin(Wearer, Release, _IN_FORCE)
+    return select(*columns).select_from(releases.outerjoin(_CHECK, _CHECK.id == _CHECK_ID))
 
 
 def _problem() -> ColumnElement[str]:

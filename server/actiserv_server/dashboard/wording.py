@@ -1,8 +1,9 @@
 """Numbers and times as people say them."""
 
 import re
-from collections.abc import Callable
-from datetime import datetime
+from collections.abc import Callable, Iterable
+from datetime import date, datetime
+from statistics import fmean
 from typing import Any
 
 from markupsafe import Markup, escape
@@ -24,6 +25,32 @@ def duration(seconds: float) -> str:
     if seconds < 120:
         return f"{seconds:.0f} s"
     return f"{seconds / 60:.1f} min" if seconds < 36_000 else f"{seconds / 3600:,.0f} h"
+
+
+def hours_and_minutes(seconds: float) -> str:
+    if seconds < 59.5:
+        return f"{seconds:.0f} s"
+    whole_hours, minutes = divmod(round(seconds / 60), 60)
+    return f"{whole_hours} h {minutes:02} min" if whole_hours else f"{minutes} min"
+
+
+def hours(minutes: float | None) -> str:
+    if minutes is None:
+        return "—"
+    return f"{minutes / 60:.1f} h" if minutes >= 60 else hours_and_minutes(60 * minutes)
+
+
+def thousands(number: float | None) -> str:
+    return "—" if number is None else f"{number:,.0f}"
+
+
+def mean(values: Iterable[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return fmean(known) if known else None
+
+
+def day_and_month(day: date) -> str:
+    return f"{day.day} {day:%b}" + ("" if day.year == now().year else f" {day.year}")
 
 
 def moment(time: datetime) -> Markup:
@@ -66,7 +93,8 @@ def prose(text: str) -> Markup:
     return Markup(re.sub(r"\*\*([^*]+)\*\*", r"<b>\1</b>", with_code))
 
 
+_NUMBERS = (counted, percent, thousands, mean)
+_TIMES = (duration, hours_and_minutes, hours, day_and_month, moment)
 FILTERS: dict[str, Callable[..., Any]] = {
-    function.__name__: function
-    for function in (counted, percent, duration, moment, in_brief, prose)
-} | {"thousands": "{:,.0f}".format, "kib": lambda size_bytes: f"{size_bytes / 1024:.1f} KiB"}
+    function.__name__: function for function in (*_NUMBERS, *_TIMES, in_brief, prose)
+} | {"clock": "{:%H:%M}".format, "kib": lambda size_bytes: f"{size_bytes / 1024:.1f} KiB"}

@@ -38,28 +38,24 @@ def test_the_number_of_queries_does_not_grow_with_the_rows(service, operator, de
     for path in paths:
         length, count = measure(path)
         assert 0 < count <= few[path][1], path
-        grows = not re.fullmatch(r"/data|/community|/recordings/\d+|.*tab=(days|settings)", path)
+        grows = not re.fullmatch(
+            r"/data|/community|/activities.*|.*/days/.*|/recordings/\d+|.*tab=(days|settings)", path
+        )
         assert length > few[path][0] or not grows, f"{path} shows no more rows than before"
 
 
 @on_both
-def test_the_overviews_figures_are_the_apis(service, operator, device):
-    page = words_of(operator.get("/"))
-    outcomes = {one["stage"]: one for one in reversed(device.items("/outcomes"))}
-    assert "Wearers 4 1 with a personal model" in page
-    assert f"Mean check score {device.items('/releases')[0]['accuracy']:.1%} over 1 wearer" in page
-    assert f"{outcomes['selected']['previous_accuracy']:.1%} Base 0 using it" in page
-    assert f"{outcomes['retrained']['accuracy']:.1%} Retrained 1 using it" in page
+def test_labelled_minutes_are_summed_by_activity(operator):
+    page = words_of(operator.get("/activities"))
     # Four wearers with 20 s of each, a correction of 3 s, and a suspect of 10 s.
-    assert "sitting 1.5 min walking 1.4 min running 1.3 min standing 0.3 min" in page
-    assert "Reported: Stairs are taken for walking." in page
-    assert "Personal Trainer not running" in page
+    for summed in ("sitting 90 s", "walking 83 s", "running 80 s", "standing 20 s"):
+        assert summed in page
 
 
 def test_a_low_score_needs_attention_and_a_good_one_does_not(service, operator, device):
     device("PUT", "/reports/2", {"works": True})
     for score, listed in [(0.79, ["w04"]), (0.8, [])]:
-        service.rows(f"UPDATE releases SET accuracy = {score}")
+        service.rows(f"UPDATE outcomes SET accuracy = {score}")
         assert names_in(operator.get("/wearers?only=attention")) == listed
 
 
@@ -83,11 +79,12 @@ def test_what_people_type_stays_text(service, operator, device):
     operator.post("/invites", note=MARKUP)
     service.admin("PATCH", "/contexts", {"contexts": {MARKUP: MARKUP}})
 
+    without_names = ("/sets", "/staff", "/wearers?search")
     for path in every_page(service, device.id):
         page = operator.get(path)
         assert "<i>" not in page, path
-        assert MARKUP in unescape(page) or path.startswith(("/data", "/sets", "/wearers?search"))
-    assert "<i>" not in operator.post("/community/activities", name=MARKUP).text
+        assert MARKUP in unescape(page) or path.startswith(without_names), path
+    assert "<i>" not in operator.post("/activities", name=MARKUP).text
     assert (
         "<i>" not in operator.post("/recordings/1/labels", activity="<i>", start_s=0, end_s=1).text
     )
@@ -115,6 +112,15 @@ def test_every_download_is_the_model_that_it_names(service, operator, device):
         ("/recordings/1/labels", {"activity": "", "start_s": 0, "end_s": 1}, "needs a label"),
         ("/community/training", {"family": "oracle"}, "oracle"),
         ("/invites", {"most_uses": "0"}, "Check the field “most uses”"),
+        ("/invites/list", {"external_ids": "P1\nP2\nP1"}, "'P1' twice"),
+        ("/invites/list", {"external_ids": " \n"}, "Check the field “external ids”"),
+        ("/invites/list", {"external_ids": "P1\tAnn"}, "Check the field “external ids”"),
+        ("/invites/list", {"external_ids": "P1", "timezone": "Mars"}, "Mars"),
+        ("/activities/rename", {"name": "walking", "new_name": "running"}, "Choose Merge"),
+        ("/activities/remove", {"name": "flying"}, "no activity called"),
+        ("/days/rules", {"valid_day_h": "10", "intensity_mg": ["9", "8", "7"]}, "intensit"),
+        ("/uploads/wear", {"files": {"file": ("a.csv", b"1")}}, "Give either"),
+        ("/uploads/wear", {"external_id": "P1", "files": {"file": ("a.csv", b"?")}}, "a.csv"),
         ("/uploads/study", {}, "No file was sent"),
         ("/uploads/study", {"files": {"file": ("study.zip", b"not a zip")}}, "study.zip"),
     ],
@@ -132,6 +138,7 @@ def test_a_bad_form_is_explained_and_changes_nothing(common, path, fields, messa
 @on_postgres
 def test_no_form_fails_on_nonsense(service, operator, device):
     names = "activity start_s end_s context name source target weight family number note wearer"
+    names += " new_name external_id external_ids timezone valid_day_h intensity_mg"
     for path in guarded_paths("POST", device):
         for value in ("", "\0", "9" * 30):
             answer = operator.post(path, **dict.fromkeys(names.split(), value))

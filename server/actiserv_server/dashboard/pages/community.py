@@ -3,9 +3,8 @@ from sqlalchemy import select
 
 from actiserv_core.families import FAMILIES
 from actiserv_core.signal.grid import PROFILES, Profile
-from actiserv_server.activities import routes as activity_routes
 from actiserv_server.activities import service as activities
-from actiserv_server.activities.schemas import ContextChange, NewActivity, TransitionChange
+from actiserv_server.activities.schemas import ContextChange, TransitionChange
 from actiserv_server.dashboard.forms import Posted, checked, guarded_router
 from actiserv_server.dashboard.scores import holder_count
 from actiserv_server.dashboard.screen import Screen
@@ -14,6 +13,7 @@ from actiserv_server.http.downloads import model_file
 from actiserv_server.jobs.tables import Job
 from actiserv_server.operations import training as choices
 from actiserv_server.operations.schemas import Training
+from actiserv_server.releases import freezing
 from actiserv_server.releases.retirement import retire_set
 from actiserv_server.sets.population import base_of, bytes_of, find_set
 from actiserv_server.sets.tables import ModuleSet, SetWearer
@@ -42,6 +42,7 @@ def show_community(screen: Screen, sensors: Profile = "accel+gyro") -> Response:
         activities=activities.all_activities(session),
         transitions=activities.all_transitions(session),
         training=choices.training_settings(session),
+        freeze=freezing.freeze_of(session),
         families=list(FAMILIES),
     )
 
@@ -52,10 +53,16 @@ def start_round(screen: Screen) -> Response:
     return screen.done(f"A round is queued as job {job}.", "/community")
 
 
-@router.post("/community/activities")
-def add_activity(form: Posted, screen: Screen) -> Response:
-    added = activity_routes.add_any_activity(form.read(NewActivity), screen.session, Response())
-    return screen.done(f"Wearers can now record {added.name}.", "/community")
+@router.post("/community/freeze")
+def freeze(screen: Screen) -> Response:
+    freezing.freeze(screen.session)
+    return screen.done("Frozen. Each device gets this model when it next syncs.", "/community")
+
+
+@router.post("/community/thaw")
+def thaw(screen: Screen) -> Response:
+    freezing.thaw(screen.session)
+    return screen.done("The freeze has ended. Wearers get their own models again.", "/community")
 
 
 @router.post("/community/contexts")

@@ -1,31 +1,58 @@
-from fastapi import Response
+from datetime import date, timedelta
+from typing import Any
 
-from actiserv_server.dashboard import scores
+from fastapi import Response
+from sqlalchemy import func, select
+
+from actiserv_server.dashboard import presence, scores
 from actiserv_server.dashboard.forms import guarded_router
-from actiserv_server.dashboard.minutes import seconds_by_activity
 from actiserv_server.dashboard.pages.jobs import workers_by_role
 from actiserv_server.dashboard.screen import Screen
-from actiserv_server.operations.status import status
+from actiserv_server.days import service as days
+from actiserv_server.days.schemas import Date
+from actiserv_server.releases.freezing import frozen_since
 from actiserv_server.wearers.tables import Wearer
 
 router = guarded_router()
 
+_FIRST_DATE = date(1970, 1, 1)
+
 
 @router.get("/")
-def show_overview(screen: Screen) -> Response:
+def show_overview(screen: Screen, until: Date | None = None) -> Response:
     session = screen.session
+    grid = _grid(screen, until)
+    stages = scores.scores_by_stage(session)
     worst_first = scores.standings().order_by(scores.SCORE.asc().nulls_last(), Wearer.id)
-    struggling = screen.sheet(worst_first.where(scores.needs_attention()), size=5)
-    lowest = session.execute(worst_first.where(scores.SCORE.is_not(None)).limit(5)).all()
-    mean_score, scored = scores.mean_score(session)
+    silent = select(Wearer).where(presence.has_gone_silent())
     return screen.show(
         "overview",
-        totals=status(session),
-        mean_score=mean_score,
-        scored=scored,
-        stages=scores.scores_by_stage(session),
-        seconds=seconds_by_activity(session),
-        struggling=struggling,
-        lowest=lowest,
+        grid=grid,
+        people=presence.count_people(session),
+        silent=screen.sheet(silent.order_by(presence.LAST_HEARD, Wearer.id), "silent", size=5),
+        struggling=screen.sheet(worst_first.where(scores.needs_attention()), "needy", size=5),
+        stages=stages,
+        measured=sum(row.wearers for row in stages),
+        mean_score=scores.mean_score(stages),
+        failed_files=session.scalar(select(func.count()).where(presence.file_has_failed())),
+        frozen_since=frozen_since(session),
         workers=workers_by_role(session),
     )
+
+
+def _grid(screen: Screen, asked: date | None) -> dict[str, Any] | None:
+    """Four weeks up to the day asked for, or to the newest that anyone has."""
+    if (newest := days.newest_date(screen.session)) is None:
+        return None
+    dates = presence.dates_up_to(max(min(asked or newest, newest), _FIRST_DATE))
+    since, until, step = dates[0], dates[-1], timedelta(days=len(dates))
+    wearers = screen.sheet(presence.grid_wearers(since, until), size=15)
+    return {
+        "dates": dates,
+        "wearers": wearers,
+        "cells": days.grid(screen.session, [wearer.id for wearer in wearers.rows], since, until),
+        "wear": presence.wear_within(screen.session, since, until),
+        "valid_day_h": days.day_rules(screen.session).valid_day_h,
+        "earlier": until - step if presence.has_days_before(screen.session, since) else None,
+        "later": until + step if until < newest else None,
+    }

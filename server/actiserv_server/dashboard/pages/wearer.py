@@ -7,16 +7,24 @@ from actiserv_server.dashboard.forms import Posted, guarded_router
 from actiserv_server.dashboard.screen import Screen
 from actiserv_server.http.dependencies import RowId, Transaction
 from actiserv_server.http.downloads import model_file
+from actiserv_server.membership.routes import change_wearer
 from actiserv_server.privacy.erasure import erase
 from actiserv_server.privacy.routes import export_any_wearer
 from actiserv_server.releases import interventions
 from actiserv_server.releases import service as releases
 from actiserv_server.releases.schemas import Rollback
 from actiserv_server.wearers.dependencies import NamedWearer
+from actiserv_server.wearers.schemas import OperatorsChange
 from actiserv_server.wearers.tables import Wearer
 from actiserv_server.wearers.tokens import revoke_tokens
 
 router = guarded_router()
+
+
+@router.post("/wearers/{wearer_id}/details")
+def change_details(form: Posted, wearer: NamedWearer, screen: Screen) -> Response:
+    change_wearer(form.read(OperatorsChange), wearer, screen.session)
+    return screen.done("The details are saved.", f"/wearers/{wearer.id}?tab=settings")
 
 
 @router.get("/wearers/{wearer_id}/model")

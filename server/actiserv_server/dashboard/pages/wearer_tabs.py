@@ -10,8 +10,11 @@ from sqlalchemy.orm import Session
 from actiserv_server.dashboard import drawings, scores
 from actiserv_server.dashboard.forms import guarded_router
 from actiserv_server.dashboard.minutes import seconds_by_activity
+from actiserv_server.dashboard.pages.data import NEWEST_FILES
 from actiserv_server.dashboard.screen import Screen
+from actiserv_server.dashboard.strips import lay_out
 from actiserv_server.days.service import days_of
+from actiserv_server.days.tables import RECORDED, Day
 from actiserv_server.feedback.tables import Correction, Report
 from actiserv_server.recordings.tables import StoredRecording
 from actiserv_server.releases import service as releases
@@ -25,7 +28,9 @@ Tab = Literal["days", "recordings", "model", "settings"]
 
 
 @router.get("/wearers/{wearer_id}")
-def show_wearer(wearer: NamedWearer, screen: Screen, tab: Tab = "days") -> Response:
+def show_wearer(wearer: NamedWearer, screen: Screen, tab: Tab | None = None) -> Response:
+    # Someone imported with a study has recordings, and no days unless a file of theirs was sent.
+    tab = tab or ("recordings" if wearer.study and not wearer.seen_at else "days")
     context = _TABS[tab](screen, wearer)
     return screen.show(
         f"wearer/{tab}",
@@ -39,7 +44,15 @@ def show_wearer(wearer: NamedWearer, screen: Screen, tab: Tab = "days") -> Respo
 
 
 def _days(screen: Screen, wearer: Wearer) -> dict[str, Any]:
-    return {"days": days_of(screen.session, wearer)}
+    days = days_of(screen.session, wearer)
+    dates = select(Day.date).where(RECORDED, Day.wearer_id == wearer.id)
+    shown = screen.sheet(dates.order_by(Day.date.desc()), size=7)
+    return {
+        "days": days,
+        "shown": shown,
+        "layouts": [lay_out(screen.session, wearer, day) for day in shown.rows],
+        "files": screen.sheet(NEWEST_FILES.where(Wearer.id == wearer.id), "files", size=5),
+    }
 
 
 def _recordings(screen: Screen, wearer: Wearer) -> dict[str, Any]:
@@ -57,15 +70,18 @@ def _recordings(screen: Screen, wearer: Wearer) -> dict[str, Any]:
 
 def _model(screen: Screen, wearer: Wearer) -> dict[str, Any]:
     release, own = releases.latest_release(screen.session, wearer), {"wearer_id": wearer.id}
+    lists = screen.sheets(
+        releases=select(Release).filter_by(**own).order_by(Release.number.desc()),
+        outcomes=select(Outcome).filter_by(**own).order_by(Outcome.id.desc()),
+        reports=select(Report).filter_by(**own).order_by(Report.id.desc()),
+    )
+    numbers = [row.number for row in lists["releases"].rows]
     return {
         "release": release,
         "can_run": releases.can_run,
+        "checks": scores.checks_of_releases(screen.session, wearer, numbers),
         **_insides(screen.session, wearer, release),
-        **screen.sheets(
-            releases=select(Release).filter_by(**own).order_by(Release.number.desc()),
-            outcomes=select(Outcome).filter_by(**own).order_by(Outcome.id.desc()),
-            reports=select(Report).filter_by(**own).order_by(Report.id.desc()),
-        ),
+        **lists,
     }
 
 

@@ -4,7 +4,7 @@ const POLL_MS = 2000;
 const DOUBLE_CLICK_MS = 2000;
 
 document.addEventListener("submit", (event) => {
-  const form = event.target;
+  const form = /** @type {HTMLFormElement} */ (event.target);
   const question = form.dataset.confirm;
   if (form.ariaBusy || (question && !confirm(question))) {
     event.preventDefault();
@@ -17,9 +17,10 @@ document.addEventListener("submit", (event) => {
   else setTimeout(() => (form.ariaBusy = null), DOUBLE_CLICK_MS);
 });
 
-for (const button of document.querySelectorAll("[data-copy]")) {
+for (const button of document.querySelectorAll("button")) {
+  const field = document.getElementById(button.dataset.copy ?? "");
+  if (!(field instanceof HTMLInputElement)) continue;
   button.addEventListener("click", async () => {
-    const field = document.getElementById(button.dataset.copy);
     field.select();
     try {
       await navigator.clipboard.writeText(field.value);
@@ -38,18 +39,37 @@ document.querySelector("[data-back]")?.addEventListener("click", (event) => {
   history.back();
 });
 
-async function announceEndOfTraining(pill) {
+/** @param {HTMLElement} pill */
+async function announceEndOfJobs(pill) {
   const answer = await fetch("/jobs/counts").catch(() => null);
   if (answer?.redirected) return pill.remove();
   const counts = answer?.ok ? await answer.json() : null;
   if (!counts || counts.queued || counts.running) {
-    return setTimeout(announceEndOfTraining, POLL_MS, pill);
+    setTimeout(announceEndOfJobs, POLL_MS, pill);
+    return;
   }
   const link = Object.assign(document.createElement("a"), { textContent: "Show the result" });
-  link.href = pill.dataset.working;
+  link.href = pill.dataset.working ?? "";
   delete pill.dataset.working;
-  pill.replaceChildren("Training has ended. ", link);
+  pill.replaceChildren("The jobs have ended. ", link);
+}
+
+/** Take a card from a fresh copy of the page, for as long as it asks. @param {Element} card */
+async function renew(card) {
+  const answer = await fetch(location.href).catch(() => null);
+  const html = answer?.ok ? await answer.text().catch(() => null) : null;
+  if (html !== null) {
+    const fresh = new DOMParser().parseFromString(html, "text/html").getElementById(card.id);
+    if (!fresh) return;
+    // Replacing what has the focus would throw a keyboard back to the top of the page.
+    if (!card.contains(document.activeElement)) {
+      card.replaceWith(fresh);
+      card = fresh;
+    }
+  }
+  if (card.hasAttribute("data-renew")) setTimeout(renew, POLL_MS, card);
 }
 
 const pill = document.querySelector("[data-working]");
-if (pill) setTimeout(announceEndOfTraining, POLL_MS, pill);
+if (pill) setTimeout(announceEndOfJobs, POLL_MS, pill);
+for (const card of document.querySelectorAll("[data-renew]")) setTimeout(renew, POLL_MS, card);

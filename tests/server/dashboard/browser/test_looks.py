@@ -4,7 +4,7 @@ from playwright.sync_api import expect
 
 from rig.browser import DESK, PHONE, listening, overflows, press, serious_findings, sign_in, tab
 from rig.motion import motion, write_recording
-from rig.pages import LISTS, every_page
+from rig.pages import every_page
 from rig.pockets import fail_a_round
 
 _BROKEN_PICTURES = """async () => {
@@ -36,7 +36,7 @@ def test_every_empty_page_says_what_to_do_next(browser, settings):
     with listening(settings) as service, tab(browser, service, **PHONE) as page:
         sign_in(page)
         assert serious_findings(page) == []
-        for path in set(LISTS) - {"/data", "/audit"}:
+        for path in ("/wearers", "/recordings?state=all", "/community", "/jobs", "/invites"):
             page.goto(path)
             advice = page.locator(".empty").first
             expect(advice).to_contain_text("Create one above" if path == "/invites" else ".")
@@ -51,7 +51,7 @@ def test_a_receipts_warning_about_a_long_file_name_fits_a_phone(page, tmp_path):
         write_recording(study / name, motion("walking", 6))
     page.set_viewport_size(PHONE["viewport"])
     page.goto("/data")
-    page.get_by_label("Study").set_input_files(shutil.make_archive(study, "zip", study))
+    page.get_by_label("Study", exact=True).set_input_files(shutil.make_archive(study, "zip", study))
     press(page, "Upload study")
     expect(page.get_by_text(stray)).to_be_visible()
     assert overflows(page) == []

@@ -78,7 +78,7 @@ def test_quarantine_takes_an_activity_from_the_model_and_restoring_returns_it(
     assert "standing" not in device.model().activities
 
     press(page, "Restore")
-    expect(page.get_by_text("Training is under way")).to_be_visible()
+    expect(page.get_by_text("Jobs are under way")).to_be_visible()
     service.settle()
     expect(page.get_by_role("link", name="Show the result")).to_be_visible()
     assert "standing" in device.model().activities
@@ -86,8 +86,7 @@ def test_quarantine_takes_an_activity_from_the_model_and_restoring_returns_it(
 
 
 def test_a_rolled_back_release_stays_while_it_is_pinned(page, service, device):
-    page.get_by_role("link", name="w04").click()
-    page.get_by_role("link", name="Model", exact=True).click()
+    page.get_by_role("link", name="w04").last.click()
     press(page, "Roll back to release 1")
     press(page, "Pin release")
     pinned = device.release()
@@ -122,11 +121,12 @@ def test_a_failed_job_is_retried(page, service):
 
 
 def test_the_community_is_steered(page, service):
+    page.goto("/activities")
+    page.get_by_label("New activity").fill("rowing")
+    press(page, "Add")
     page.goto("/community")
     press(page, "Start a round")
     assert service.queued() == ROUND
-    page.get_by_label("New activity").fill("rowing")
-    press(page, "Add")
     page.get_by_label("Context of rowing").fill("afloat")
     press(page, "Save contexts")
     page.locator("[name=source]").select_option("rowing")
@@ -140,13 +140,13 @@ def test_the_community_is_steered(page, service):
     forbidden = {"source": "rowing", "target": "running", "weight": 0}
     assert service.admin("GET", "/transitions") == [forbidden]
     assert service.admin("GET", "/training")["max_features"] == 30
-    steps = ["start_round", "add_activity", "set_contexts", "set_transition", "set_training"]
+    steps = ["add_activity", "start_round", "set_contexts", "set_transition", "set_training"]
     assert logged(service) == steps
 
 
 def test_an_invite_works_until_it_is_revoked(page, service):
     page.get_by_role("link", name="Invite a wearer").click()
-    page.get_by_role("spinbutton", name="Wearers").fill("5")
+    page.get_by_role("spinbutton", name="Uses").fill("5")
     press(page, "Create invite")
     expect(page.get_by_role("img", name="The link as a QR code")).to_be_visible()
     expect(page.get_by_text("works on this machine only")).to_be_visible()
@@ -164,7 +164,7 @@ def test_an_invite_works_until_it_is_revoked(page, service):
 def test_recordings_go_in_and_a_model_comes_out(page, service, device, tmp_path):
     study = write_study(tmp_path / "gym", wearers=2, seconds=6)
     page.goto("/data")
-    page.get_by_label("Study").set_input_files(shutil.make_archive(study, "zip", study))
+    page.get_by_label("Study", exact=True).set_input_files(shutil.make_archive(study, "zip", study))
     press(page, "Upload study")
     expect(page.get_by_role("heading", name="gym is imported")).to_be_visible()
     assert (service.count("wearers"), service.queued()) == (6, ROUND)
@@ -172,7 +172,7 @@ def test_recordings_go_in_and_a_model_comes_out(page, service, device, tmp_path)
     page.get_by_role("link", name="Upload more").click()
     page.get_by_label("Recording", exact=True).set_input_files(study / "w0-v1-walking.csv")
     page.get_by_label("s name").fill("guest")
-    page.get_by_label("Activity").fill("strolling")
+    page.get_by_label("Activity", exact=True).fill("strolling")
     press(page, "Upload recording")
     page.get_by_role("link", name="See the wearer").click()
     expect(page.get_by_role("heading", level=1)).to_have_text("guest")
