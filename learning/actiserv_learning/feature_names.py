@@ -1,8 +1,12 @@
 """Words for the columns of `Examples.features`."""
 
+import re
 from collections.abc import Sequence
 from itertools import combinations, combinations_with_replacement, pairwise
 
+import numpy as np
+
+from actiserv_core.arrays import Bools
 from actiserv_core.rules.signals import layout_of
 from actiserv_core.signal.grid import Profile
 
@@ -44,6 +48,12 @@ def feature_names(sensors: Profile) -> list[str]:
         *_each(signals[basic:], _SHAPES),
         *_correlations([signals[free - 1], *signals[basic:]]),
     ]
+
+
+def rotation_features(sensors: Profile) -> Bools:
+    """Those that describe a gyroscope's signal, or its correlation with another."""
+    names = feature_names(sensors)
+    return np.array([bool(re.search(r"rotation|\bg[xyz]\b", name)) for name in names])
 
 
 def _each(signals: Sequence[str], measures: Sequence[str]) -> list[str]:

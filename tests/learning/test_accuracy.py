@@ -4,12 +4,9 @@ from functools import partial
 
 import pytest
 
-from actiserv import Model
-from actiserv_core.model.timeline import classify
 from actiserv_learning.audit import audit, without_suspects
 from actiserv_learning.evaluation.figures import summarise
 from actiserv_learning.evaluation.protocol import try_wearer
-from actiserv_readers.study import read_study
 from benchmarks.accuracy import devices, mistakes, unknown
 from benchmarks.accuracy.folds import folds_of, percent
 from rig.needs import shared
@@ -93,15 +90,3 @@ def test_running_is_unknown_to_a_set_that_never_saw_it(motionsense):
     running, others = unknown.flagged("running", motionsense)
     assert running >= 88  # 90 is the target over all four folds
     assert others <= 5
-
-
-@pytest.mark.parametrize("sensors", ["accel+gyro", "accel"])
-@pytest.mark.parametrize("signs", [[1, 1, 1], [-1, -1, 1], [-1, 1, -1], [1, -1, -1]])
-def test_the_starter_knows_another_makers_phone_at_20_hz_in_any_pocket(sensors, signs):
-    study = read_study(shared("studies/published-layouts/wisdm.zip") / "raw/phone", warn=print)
-    model, right = Model.starter(sensors), {}
-    for entry in study.entries:
-        if (name := entry.spans[0].activity.replace("jogging", "running")) in model.activities:
-            live = classify(model, [devices.signed(study.load(entry), 2 * signs)]).live
-            right[name] = (live == model.activities.index(name)).mean() >= 0.8
-    assert right == dict.fromkeys(["walking", "running", "sitting", "standing"], True)

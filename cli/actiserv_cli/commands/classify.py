@@ -55,7 +55,7 @@ def command(
     """Say what the wearer of FILE was doing.
 
     FILE is an export of a sensor app or a logger, of any length; `actiserv inspect` shows how it
-    is read. The starter model expects a phone in a trouser pocket. An output named - goes to
+    is read. The starter model serves a device carried anywhere. An output named - goes to
     standard output, in place of the summary.
     """
     wanted = ((report, write_report), (windows, write_windows), (segments, write_segments))

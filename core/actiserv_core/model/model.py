@@ -51,7 +51,7 @@ class Model:
 
     @staticmethod
     def starter(sensors: Profile = "accel+gyro") -> "Model":
-        """The model that ships in the package, for a phone in a trouser pocket."""
+        """The model that ships in the package, for a device carried anywhere."""
         return _starter(profile_named(sensors))
 
     def to_bytes(self) -> bytes:

@@ -9,7 +9,7 @@ from actiserv_core.signal.grid import RATE_HZ, WINDOW
 _PACE = 0.12
 _VIGOUR = 0.15
 _SLOW_SHARE = 0.35
-_SLOW_RATES_HZ = (16, 26)
+_SLOW_RATES_HZ = (10, 26)
 _SAMPLES = np.arange(WINDOW)
 _BATCH = 256
 
@@ -31,7 +31,12 @@ def _resampled(windows: Floats, rng: np.random.Generator) -> Floats:
     middle, last = (WINDOW - 1) / 2, WINDOW - 1
     pace = np.exp(rng.uniform(-_PACE, _PACE, (len(windows), 1)))
     mirrored = last - np.abs(last - np.abs(middle + (_SAMPLES - middle) * pace))
-    windows = _at(windows, mirrored)
+    return through_slow_sensors(_at(windows, mirrored), rng)
+
+
+def through_slow_sensors(windows: Floats, rng: np.random.Generator) -> Floats:
+    """Some of them, in place, as a sensor gives them that skips samples and has no filter."""
+    last = WINDOW - 1
     slow = rng.random(len(windows)) < _SLOW_SHARE
     step = RATE_HZ / rng.uniform(*_SLOW_RATES_HZ, (slow.sum(), 1))
     windows[slow] = _at(_at(windows[slow], np.minimum(_SAMPLES * step, last)), _SAMPLES / step)

@@ -18,14 +18,18 @@ _WINDOWS = 2000
 _FOLDS = 4
 _BORROWED_WINDOWS = 5
 _WINDOWS_PER_CLUSTER = 30
-_KNOWN_SHARE = 0.96
 _NARROWEST = 0.3  # of a feature's deviation over all activities
 
 
 def fit_novelty(
-    recorded: Examples, varied: Examples, header: Header, rng: np.random.Generator
+    recorded: Examples,
+    varied: Examples,
+    header: Header,
+    rng: np.random.Generator,
+    *,
+    known_share: float = 0.96,
 ) -> Novelty:
-    """The threshold lets through most windows of wearers whom the clusters were not fitted on."""
+    """The threshold lets through `known_share` of wearers whom the clusters were not fitted on."""
     recorded = recorded.sample(_WINDOWS, rng)
     examples = Examples.concat([recorded, varied.sample(_WINDOWS, rng)])
     is_recorded = np.arange(len(examples)) < len(recorded)
@@ -37,7 +41,7 @@ def fit_novelty(
     ]
     novelty = _fit_clusters(examples, header, rng)
     nearest = nearest if sum(map(len, nearest)) else [novelty.distances(_levels(examples)).min(1)]
-    return replace(novelty, threshold=int(np.quantile(np.concatenate(nearest), _KNOWN_SHARE)))
+    return replace(novelty, threshold=int(np.quantile(np.concatenate(nearest), known_share)))
 
 
 def with_own_clusters(parent: Novelty, was: Header, own: Examples, header: Header) -> Novelty:

@@ -1,0 +1,50 @@
+"""What the starter should answer to a window, given its source's word for it."""
+
+import numpy as np
+
+from actiserv_core.arrays import Bools, Floats, Names
+from actiserv_learning.contexts import STILL, STILL_BELOW_MS2
+from actiserv_learning.starter.corpus import Bout
+
+OTHER = "other"
+POSTURES = ("lying", "sitting", "standing")
+STAIRS = ("downstairs", "upstairs")
+RIDES = ("cycling", "vehicle")
+GAITS = ("walking", "running", *STAIRS)
+
+LEG_PLACEMENTS = ("pocket", "thigh")
+
+# An arm moves on stairs much as it does on the level.
+_STAIRS_AT_THE_WRIST = 0.6
+# Away from the leg a posture is often a matter of luck, so `still` is taught beside it.
+_POSTURE_ELSEWHERE = 0.5
+_RESTLESS_MS2 = 1.5
+
+
+def kind_of(bout: Bout) -> str:
+    """A gait, a ride, a posture on the leg, `still` for any other rest, or `other`."""
+    if bout.activity in ("sitting", "standing") and bout.placement in LEG_PLACEMENTS:
+        return bout.activity
+    if bout.activity in (*POSTURES, STILL, "unworn"):
+        return STILL
+    return bout.activity if bout.activity in (*GAITS, *RIDES, "stairs") else OTHER
+
+
+def draw_labels(
+    kind: Names, said: Names, placement: Names, motion_ms2: Floats, rng: np.random.Generator
+) -> Names:
+    """Where a window could go either way, chance decides, and the set learns the odds."""
+
+    def chance(share: float | Floats) -> Bools:
+        return rng.random(len(kind)) < share
+
+    labels = np.where(kind == "stairs", rng.choice(STAIRS, len(kind)), kind)
+    gentle = np.isin(labels, STAIRS) & (placement == "wrist") & ~chance(_STAIRS_AT_THE_WRIST)
+    labels = np.where(gentle, "walking", labels)
+    named = np.isin(said, ["sitting", "standing"]) & chance(_POSTURE_ELSEWHERE)
+    named |= (said == "lying") & (placement == "chest")
+    labels = np.where(named, said, np.where(kind == OTHER, STILL, labels))
+    # Chores have their pauses, and rests their fidgeting.
+    edge_ms2 = np.where(kind == OTHER, STILL_BELOW_MS2, _RESTLESS_MS2)
+    moving = chance(motion_ms2**4 / (motion_ms2**4 + edge_ms2**4))
+    return np.where(np.isin(labels, [STILL, *POSTURES]) & moving, OTHER, labels)

@@ -1,0 +1,87 @@
+"""Fits a starter to the pool's examples."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from actiserv_core.arrays import Bools, Ints
+from actiserv_core.model.fixed import BIT
+from actiserv_core.model.header import Header
+from actiserv_core.model.model import Model, assemble
+from actiserv_core.rules.classifier import RulesClassifier
+from actiserv_core.rules.features import feature_count, free_level_count
+from actiserv_core.rules.module import Module
+from actiserv_core.rules.novelty import Novelty
+from actiserv_core.signal.grid import Profile
+from actiserv_learning.contexts import MOVING, STILL
+from actiserv_learning.examples import Examples
+from actiserv_learning.feature_names import rotation_features
+from actiserv_learning.headers import transitions_for
+from actiserv_learning.rules.lessons import as_recorded
+from actiserv_learning.rules.modules import fit_module, prototypes_of
+from actiserv_learning.rules.network import Schedule, random_network
+from actiserv_learning.rules.novelty import fit_novelty
+from actiserv_learning.rules.plans import module_numbers
+from actiserv_learning.rules.quantise import scaling_for
+from actiserv_learning.starter.labels import OTHER, POSTURES, RIDES
+
+_DIMENSIONS = {MOVING: 112, STILL: 40}
+_SCHEDULE = Schedule(steps=2500, rate=4e-3, noise=0.3)
+# A stranger's windows mislead alike, one after another, so each counts for less than a study's.
+_SHARPNESS = 0.36
+# A study has as much of the stairs as of walking, and a day has not.
+_BIAS_BITS = {"upstairs": -0.4, "downstairs": -0.35, "vehicle": -0.25, "cycling": -0.15}
+_POSTURE_BITS = 1.1
+# Against a study's chain: a ride begins seldom and lasts minutes, and a pick-up takes seconds.
+_ENTERING = dict.fromkeys(RIDES, 0.005)
+_LEAVING = {**dict.fromkeys(RIDES, 0.2), OTHER: 4.0, STILL: 2.0}
+_KNOWN_SHARE = 0.99
+
+
+def train_starter(examples: Examples, rng: np.random.Generator) -> Model:
+    """Its reliability is not calibrated yet: that takes sources which it has not seen."""
+    header, scaling = _header(examples), scaling_for(examples.features)
+    # The pool was drawn in the proportions that are wanted.
+    lessons = as_recorded(examples, header, scaling)._replace(weights=np.ones(len(examples)))
+    module_of, modules = module_numbers(header), []
+    for index, context in enumerate(sorted(_DIMENSIONS)):
+        members, reads = module_of == index, _reads(examples.sensors, gait=context == MOVING)
+        start = random_network(int(reads.sum()), _DIMENSIONS[context], members.sum() + 1, rng)
+        module = fit_module(start, reads, members, lessons, _SCHEDULE, rng)
+        modules.append(_weighed(module, np.array(header.activities)[members].tolist()))
+    novelty, prototypes = _novelty(examples, header, rng), prototypes_of(lessons, header)
+    parts = scaling, module_of, tuple(modules), novelty, prototypes
+    return assemble(header, RulesClassifier(examples.sensors, *parts))
+
+
+def _header(examples: Examples) -> Header:
+    names = tuple(examples.activities)
+    weights = {(a, b): _LEAVING.get(a, 1) * _ENTERING.get(b, 1) for a in names for b in names}
+    contexts = tuple(STILL if name in (STILL, *POSTURES) else MOVING for name in names)
+    return Header(examples.sensors, names, contexts, transitions_for(names, weights))
+
+
+def _reads(sensors: Profile, *, gait: bool) -> Bools:
+    """Much of the corpus has no gyroscope, so rotation only turns the frame of gait."""
+    within = np.arange(feature_count(sensors)) < feature_count(sensors, gait=gait)
+    return within & ~rotation_features(sensors)
+
+
+def _weighed(module: Module, activities: list[str]) -> Module:
+    def scaled(values: Ints) -> Ints:
+        whole: Ints = np.rint(values * _SHARPNESS).astype(np.int64)
+        return whole
+
+    # Postures gain at the cost of `still`, and not of the other module's activities.
+    naming = {STILL: -_POSTURE_BITS / 2, **dict.fromkeys(POSTURES, _POSTURE_BITS / 2)}
+    bits = _BIAS_BITS | (naming if len(activities) > 1 else {})
+    shifts = np.rint([BIT * bits.get(name, 0) for name in [*activities, ""]]).astype(np.int64)
+    return replace(module, rules=scaled(module.rules), biases=scaled(module.biases) + shifts)
+
+
+def _novelty(examples: Examples, header: Header, rng: np.random.Generator) -> Novelty:
+    levels = np.arange(examples.features.shape[1]) < free_level_count(examples.sensors)
+    ignored = levels & rotation_features(examples.sensors)
+    blind = replace(examples, features=examples.features * ~ignored)
+    novelty = fit_novelty(blind, blind, header, rng, known_share=_KNOWN_SHARE)
+    return replace(novelty, gains=novelty.gains * ~ignored[levels])

@@ -1,0 +1,124 @@
+"""Starters that have not seen a source, and their answers to it."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from actiserv_core.arrays import Bools, Counts, Ints, Names
+from actiserv_core.model.decisions import Decider
+from actiserv_core.model.model import Model, assemble
+from actiserv_core.signal.grid import HOP, Profile
+from actiserv_learning.calibration import calibrated
+from actiserv_learning.evaluation.first_answer import is_right, truth_of
+from actiserv_learning.examples import Examples
+from actiserv_learning.gravity import without_gravity
+from actiserv_learning.starter.corpus import Bout
+from actiserv_learning.starter.labels import LEG_PLACEMENTS, kind_of
+from actiserv_learning.starter.pool import without_sources
+from actiserv_learning.starter.training import train_starter
+
+_MOST_WINDOWS = 47  # a minute of each bout
+_FEWEST_WINDOWS = 20
+_CALIBRATING_WINDOWS = 300
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """The live answers to one bout."""
+
+    bout: Bout
+    answers: Names
+    right: Bools
+    belief: Ints
+
+
+def try_left_out(
+    examples: Examples,
+    bouts: Sequence[Bout],
+    groups: Iterable[Collection[str]],
+    rng: np.random.Generator,
+) -> list[Trial]:
+    """Leave out each group of sources in turn."""
+    trials: list[Trial] = []
+    for sources in groups:
+        model = train_starter(without_sources(examples, sources), rng)
+        trials += try_bouts(model, [bout for bout in bouts if bout.source in sources])
+    return trials
+
+
+def try_bouts(model: Model, bouts: Iterable[Bout]) -> Iterator[Trial]:
+    for bout in bouts:
+        if bout.has_gyroscope or model.sensors != "accel+gyro":
+            decided = Decider(model)(_windows(bout, model.sensors))
+            answers = np.array(model.activities)[decided.live]
+            right = is_right(bout.activity, answers, decided.unknown)
+            yield Trial(bout, answers, right, decided.belief)
+
+
+def dealt_into(count: int, bouts: Iterable[Bout]) -> list[list[str]]:
+    """Groups of sources. Those with a rare activity are dealt first, so no group has it all."""
+    sources: dict[str, set[str]] = defaultdict(set)
+    for bout in bouts:
+        sources[kind_of(bout)].add(bout.source)
+    groups: list[list[str]] = [[] for _ in range(count)]
+    for having in sorted(sources.values(), key=len):
+        for source in sorted(having.difference(*groups)):
+            min(groups, key=lambda g: (len(having.intersection(g)), len(g))).append(source)
+    return groups
+
+
+def calibrated_on(model: Model, trials: Sequence[Trial], rng: np.random.Generator) -> Model:
+    """No source's activity counts for more than a few minutes."""
+    beliefs, rights = [], []
+    for group in _grouped(trials).values():
+        right = np.concatenate([trial.right for trial in group])
+        rows = rng.permutation(len(right))[:_CALIBRATING_WINDOWS]
+        beliefs.append(np.concatenate([trial.belief for trial in group])[rows])
+        rights.append(right[rows])
+    header = calibrated(model.header, np.concatenate(beliefs), np.concatenate(rights))
+    return assemble(header, model.classifier)
+
+
+def recalls(trials: Iterable[Trial]) -> dict[tuple[str, str], float]:
+    """By source and activity, where there is half a minute of it."""
+    rights = {key: np.concatenate([t.right for t in ts]) for key, ts in _grouped(trials).items()}
+    return {key: float(r.mean()) for key, r in rights.items() if len(r) >= _FEWEST_WINDOWS}
+
+
+def recall_of(activity: str, trials: Iterable[Trial]) -> float:
+    """The mean over the sources that have it."""
+    return float(np.mean([r for (_, name), r in recalls(trials).items() if name == activity]))
+
+
+def mean_recall(trials: Iterable[Trial]) -> float:
+    """Over each source's activities, and then over the sources."""
+    by_source = defaultdict(list)
+    for (source, _), recall in recalls(trials).items():
+        by_source[source].append(recall)
+    return float(np.mean([np.mean(each) for each in by_source.values()]))
+
+
+def postures_named(trials: Iterable[Trial]) -> dict[str, float]:
+    """For each source with both on the leg, the share of sitting and standing called so."""
+    on_leg = [t for t in trials if t.bout.placement in LEG_PLACEMENTS]
+    named: dict[str, list[float]] = defaultdict(list)
+    for (source, activity), group in _grouped(on_leg).items():
+        if activity in ("sitting", "standing"):
+            answers = np.concatenate([trial.answers for trial in group])
+            named[source].append(float((answers == activity).mean()))
+    return {source: sum(shares) / 2 for source, shares in named.items() if len(shares) == 2}
+
+
+def _grouped(trials: Iterable[Trial]) -> dict[tuple[str, str], list[Trial]]:
+    groups = defaultdict(list)
+    for trial in trials:
+        groups[trial.bout.source, truth_of(trial.bout.activity)].append(trial)
+    return groups
+
+
+def _windows(bout: Bout, sensors: Profile) -> Counts:
+    halves = bout.counts.reshape(-1, HOP, bout.counts.shape[1])[: _MOST_WINDOWS + 1]
+    windows = np.concatenate([halves[:-1], halves[1:]], axis=1)
+    return without_gravity(windows) if sensors == "linear" else windows

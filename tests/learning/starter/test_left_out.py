@@ -1,0 +1,39 @@
+"""Starters made anew from the corpus, on sources that they have not seen."""
+
+import numpy as np
+import pytest
+
+from actiserv_learning.starter import trials
+from actiserv_learning.starter.corpus import read_corpus
+from actiserv_learning.starter.labels import kind_of
+from actiserv_learning.starter.pool import Pool, without_sources
+from rig.needs import shared
+
+
+@pytest.fixture(scope="module")
+def bouts():
+    return read_corpus([*sorted(shared("corpus").glob("*.zip")), shared("studies/motionsense.zip")])
+
+
+@pytest.fixture(scope="module")
+def examples(bouts):
+    return Pool.draw(bouts, 50_000, np.random.default_rng(0)).examples("accel")
+
+
+def test_sources_left_out_hold_their_floors(bouts, examples):
+    groups = trials.dealt_into(4, bouts)
+    tried = trials.try_left_out(examples, bouts, groups, np.random.default_rng(0))
+    assert trials.recall_of("walking", tried) >= 0.85
+    assert trials.recall_of("vehicle", tried) >= 0.8
+    assert trials.mean_recall(tried) >= 0.8
+    pockets = [trial for trial in tried if trial.bout.placement == "pocket"]
+    assert np.mean(list(trials.postures_named(pockets).values())) >= 0.9
+    at_rest = [t.answers for t in tried if kind_of(t.bout) in ("still", "sitting", "standing")]
+    assert np.isin(np.concatenate(at_rest), ["vehicle", "cycling"]).mean() <= 0.03
+
+
+def test_no_group_of_sources_takes_all_of_a_kind_with_it(bouts, examples):
+    for group in trials.dealt_into(4, bouts):
+        kept = without_sources(examples, group)
+        assert not any(name.startswith(f"{source}/") for source in group for name in kept.wearers)
+        assert set(examples.activities) - set(kept.activities) <= {"lying"}

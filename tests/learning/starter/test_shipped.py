@@ -1,0 +1,108 @@
+"""The starters that ship, on recordings that none of them has learned from."""
+
+import csv
+import warnings
+
+import numpy as np
+import pytest
+
+import actiserv
+from actiserv import Model, Recording
+from actiserv_core.model.timeline import classify
+from actiserv_core.signal.grid import PROFILES
+from actiserv_learning.evaluation.first_answer import SURE, first_answer, first_answers
+from actiserv_learning.starter.sample import corpus_sample
+from actiserv_readers.study import read_study
+from benchmarks.accuracy import devices
+from rig.needs import shared
+
+NAMES = {"walking", "running", "upstairs", "downstairs", "cycling", "vehicle", "still", "other"}
+
+
+def quietly(path):
+    with warnings.catch_warnings(action="ignore", category=actiserv.ReadWarning):
+        return actiserv.read(path)
+
+
+def live(recording):
+    model = Model.starter(recording.sensors)
+    return np.array(model.activities)[classify(model, [recording]).live]
+
+
+def share_right(answers):
+    return np.mean([answer.right for answer in answers])
+
+
+@pytest.mark.parametrize("sensors", PROFILES)
+def test_it_names_postures_only_where_there_is_gravity_and_its_sample_has_every_name(sensors):
+    postures = set() if sensors == "linear" else {"sitting", "standing", "lying"}
+    assert set(Model.starter(sensors).activities) == NAMES | postures
+    assert set(corpus_sample(sensors).activities) == NAMES | postures
+
+
+def test_strangers_files_hold_their_floors():
+    answers = list(first_answers(read_study(shared("studies/wild.zip"), warn=lambda _: None)))
+    sure = [answer for answer in answers if answer.reliability >= SURE]
+    assert share_right(answers) >= 0.7
+    assert share_right(answer for answer in answers if answer.truth == "walking") >= 0.9
+    assert len(sure) >= 10
+    assert share_right(sure) >= 0.9
+
+
+def test_nine_in_ten_exported_walks_and_runs_are_called_so():
+    with shared("exports/expected.tsv").open(encoding="utf-8") as table:
+        rows = list(csv.DictReader(table, delimiter="\t"))
+    names = {"walk": "walking", "run": "running"}
+    answers = [
+        first_answer(quietly(shared(f"exports/{row['file']}")), names[row["motion"]])
+        for row in rows
+        if row["motion"] in names
+    ]
+    assert share_right(answers) >= 0.9
+
+
+@pytest.fixture(scope="module")
+def walks():
+    study, found = read_study(shared("studies/hapt.zip")), []
+    for entry in study.entries[::4]:
+        recording = study.load(entry)
+        for span in (span for span in entry.spans if span.activity == "walking"):
+            found.append(
+                recording[slice(*recording.time_s.searchsorted([span.start_s, span.end_s]))]
+            )
+    return found
+
+
+def walking(recordings):
+    return np.mean(np.concatenate([live(each) for each in recordings]) == "walking")
+
+
+@pytest.mark.parametrize("skip", [4, 5])
+def test_a_slow_sensor_with_no_filter_walks_within_ten_points(walks, skip):
+    slow = [Recording(each.time_s[::skip], each.samples[::skip]) for each in walks]
+    assert walking(slow) >= max(walking(walks) - 0.1, 0.75)
+
+
+def test_a_gyroscope_does_no_harm_even_if_it_is_dead(walks):
+    plain = walking(Recording(each.time_s, each.samples[:, :3]) for each in walks)
+    dead = walking(Recording(each.time_s, each.samples * np.repeat([1, 0], 3)) for each in walks)
+    assert min(walking(walks), dead) >= plain - 0.03
+
+
+@pytest.mark.parametrize("axes", [6, 3])
+@pytest.mark.parametrize("signs", [[1, 1, 1], [-1, -1, 1], [-1, 1, -1], [1, -1, -1]])
+def test_another_makers_phone_at_20_hz_is_known_in_any_pocket(axes, signs):
+    study = read_study(shared("studies/published-layouts/wisdm.zip") / "raw/phone", warn=print)
+    right = {}
+    for entry in study.entries:
+        name = entry.spans[0].activity.replace("jogging", "running")
+        if name in ("walking", "running", "sitting", "standing"):
+            turned = devices.signed(study.load(entry), 2 * signs)
+            right[name] = np.mean(live(Recording(turned.time_s, turned.samples[:, :axes])) == name)
+    assert len(right) == 4
+    assert min(right.values()) >= 0.8, right
+
+
+def test_picking_a_phone_up_is_no_activity():
+    answers = set(live(quietly(shared("faults/pick_up.csv"))))
+    assert answers <= {"still", "sitting", "standing", "lying", "other"}
