@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 INSTALLED := $(VENV)/.installed
 NODE_TOOLS := node_modules/.installed
 
-.PHONY: demo test faults image-test papers lint lint-js wasm check-wasm pins
+.PHONY: demo test faults image-test starters papers lint lint-js wasm check-wasm pins
 
 demo: $(INSTALLED)
 	@$(BIN)/actiserv demo $(ARGS)
@@ -22,6 +22,11 @@ faults: $(INSTALLED)
 # Needs root, buildah and debootstrap, and no Docker engine.
 image-test: $(INSTALLED)
 	$(BIN)/pytest tests/deploy/image.py --capture=no $(ARGS)
+
+# Rebuilds the models that ship. docs/starter.md says what the corpus is.
+CORPUS ?= $(sort $(wildcard ../shared/corpus/*.zip)) ../shared/studies/motionsense.zip
+starters: $(INSTALLED)
+	$(BIN)/python -m actiserv_learning.starter $(CORPUS)
 
 # Rewrites the tables of docs/papers.md. ARGS="--only rfis" measures one part.
 HAPT ?= ../shared/studies/hapt.zip

@@ -20,6 +20,7 @@ from actiserv_readers.survey import Survey
 from actiserv_readers.timing.wall import WallClock
 
 _MUCH_UNKNOWN = 0.5
+_GUESSING = 0.6
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,11 @@ class Day:
                 f"{self.unknown_share:.0%} of the windows are like nothing that the model knows, "
                 "so its answers are guesses. For another activity or place on the body, train a "
                 "model."
+            )
+        elif (reliability := self.timeline.reliability.mean()) < _GUESSING:
+            warnings.append(
+                f"The model is guessing: its mean reliability is {reliability:.2f}. Label a minute "
+                "of each activity, and fit it to the wearer with `actiserv personalize`."
             )
         return warnings
 

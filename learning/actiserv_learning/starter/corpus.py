@@ -31,7 +31,7 @@ class Bout:
 
 
 def read_corpus(studies: Iterable[Path]) -> list[Bout]:
-    """Zips whose `labels.csv` may add `placement` and `source`: by default a pocket, and the zip."""
+    """`labels.csv` may add `placement` and `source`: by default a pocket, and the zip's name."""
     return [bout for path in studies for bout in _bouts_in(path)]
 
 

@@ -50,7 +50,8 @@ def printed_by_sdk(model):
 @pytest.fixture(scope="module")
 def awkward():
     starter = Model.starter()
-    header = replace(starter.header, activities=AWKWARD, contexts=AWKWARD[::-1])
+    names = (*AWKWARD, *starter.activities[len(AWKWARD) :])
+    header = replace(starter.header, activities=names, contexts=names[::-1])
     return masked(assemble(header, starter.classifier), np.random.default_rng(0), kept=0.9)
 
 

@@ -97,11 +97,12 @@ def test_models_of_any_shape_agree_with_any_mask(agreed, rng):
 
 
 def test_the_live_answer_takes_the_same_way_round_forbidden_transitions(agreed, rng):
-    chain = np.eye(6, k=1) + np.eye(6, k=-1)
-    graphs = [chain, np.eye(6, k=1), np.zeros((6, 6)), *(rng.random((8, 6, 6)) < 0.3)]
     starter = Model.starter()
+    n = len(starter.activities)
+    chain = np.eye(n, k=1) + np.eye(n, k=-1)
+    graphs = [chain, np.eye(n, k=1), np.zeros((n, n)), *(rng.random((8, n, n)) < 0.2)]
     headers = [
-        replace(starter.header, transitions=np.where(np.eye(6), ONE // 2, 3000 * graph).astype(int))
+        replace(starter.header, transitions=np.where(np.eye(n), ONE // 2, 1500 * graph).astype(int))
         for graph in graphs
     ]
     models = [assemble(header, starter.classifier) for header in headers]
