@@ -1,6 +1,5 @@
 """How a process is configured. Each field is also an environment variable, `ACTISERV_NAME`."""
 
-import os
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -31,7 +30,8 @@ class Settings(BaseSettings):
     public_url: str | None = Field(default=None, description="Where phones reach the service.")
     allowed_origins: str = Field(default="", description="Sites whose pages may call the API.")
     trusted_proxies: str = Field(
-        default_factory=lambda: os.environ.get("FORWARDED_ALLOW_IPS", "127.0.0.1"),
+        default="127.0.0.1",
+        validation_alias="FORWARDED_ALLOW_IPS",  # uvicorn's name for it
         description="Whose word on a caller's address is believed.",
     )
     connections: int = Field(

@@ -11,8 +11,11 @@ def page(name):
 
 
 def test_every_setting_is_described_and_with_its_default():
-    fields = {f"ACTISERV_{name.upper()}": each for name, each in Settings.model_fields.items()}
-    named = set(re.findall(r"ACTISERV_\w+", page("deployment.md") + page("security.md")))
+    fields = {
+        each.validation_alias or f"ACTISERV_{name.upper()}": each
+        for name, each in Settings.model_fields.items()
+    }
+    named = set(re.findall(r"[A-Z]+_\w+", page("deployment.md") + page("security.md")))
     stated = dict(re.findall(r"^\| `(\w+)` \| ([\d.,]+) \|", page("deployment.md"), re.MULTILINE))
 
     assert fields.keys() - named == set()

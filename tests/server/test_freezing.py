@@ -18,12 +18,12 @@ def test_everyone_runs_one_model_until_the_freeze_ends(enrolled, brief_training)
     assert refusal(rollback) == (409, "frozen")
 
     service.admin("DELETE", "/freeze")
-    assert service.admin("GET", "/freeze") == {"since": None, "models": {}}
+    assert service.admin("GET", "/freeze") == {"since": None, "models": {}, "replacements": []}
     assert device.model().name == own
     assert service.base()["sha256"].startswith(newcomer.model().name)
 
 
-def test_a_withdrawal_passes_the_freeze_to_the_rebuilt_base(trained, brief_training):
+def test_a_frozen_studys_operator_is_told_what_a_withdrawal_replaced(trained, brief_training):
     device = trained.join()
     frozen = trained.admin("PUT", "/freeze")["models"]["accel+gyro"]
     assert device.model().name == frozen
@@ -32,4 +32,22 @@ def test_a_withdrawal_passes_the_freeze_to_the_rebuilt_base(trained, brief_train
     trained.settle()
     successor = trained.admin("GET", "/freeze")["models"]["accel+gyro"]
     assert frozen != successor == device.model().name == trained.base()["sha256"][:12]
-    assert "replace_frozen_set" in {entry["action"] for entry in trained.admin.items("/audit")}
+    told = trained.admin("GET", "/freeze")["replacements"]
+    assert [(each["was"], each["model"]) for each in told if each["sensors"] == "accel+gyro"] == [
+        (frozen, successor)
+    ]
+
+
+def test_a_pinned_model_that_was_withdrawn_during_a_freeze_is_rebuilt_after_it(
+    enrolled, brief_training
+):
+    service, device = enrolled
+    service.admin("PUT", f"/wearers/{device.id}/pin")
+    service.admin("PUT", "/freeze")
+    service.admin("DELETE", f"/wearers/{service.base()['wearers'][0]}")
+    service.settle()
+    assert "rowing" not in device.model().activities
+    service.admin("DELETE", "/freeze")
+    service.settle()
+    assert "rowing" in device.model().activities
+    assert device("GET", "/me")["pinned"]

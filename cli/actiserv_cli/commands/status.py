@@ -24,9 +24,12 @@ def command(as_json: bool, data_dir: Path) -> None:
         status = fetch_status(api)
         workers = fetch_workers(api)
         failed = api.request("GET", "/v1/admin/jobs", params={"state": "failed", "limit": 5})
+        replacements = api.request("GET", "/v1/admin/freeze").json("replacements")["replacements"]
     failures = failed.json("items")["items"]
     if as_json:
-        print_json({**status, "workers": workers, "failures": failures})
+        print_json(
+            {**status, "workers": workers, "failures": failures, "replacements": replacements}
+        )
         return
     for name in ("wearers", "recordings", "windows", "suspects", "sets"):
         out.print(f"{name:<12}{status[name]:,}")
@@ -35,5 +38,10 @@ def command(as_json: bool, data_dir: Path) -> None:
     roles = sorted(worker["role"] for worker in workers)
     out.print(f"{'workers':<12}" + (", ".join(roles) or "none"))
     warn_of_missing_roles(workers)
+    for change in replacements:
+        warn(
+            f"The frozen {change['sensors']} model {change['was']} was withdrawn. "
+            f"Since {change['at'][:10]}, days are measured by {change['model']}."
+        )
     for job in failures:
         warn(f"{job['kind']} job {job['id']} failed: {job['error']}")

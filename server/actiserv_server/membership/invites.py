@@ -4,12 +4,12 @@ import secrets
 from collections import Counter
 from datetime import timedelta
 
-from sqlalchemy import select, update
+from sqlalchemy import exists, select, update
 from sqlalchemy.orm import Session
 
 from actiserv import InputError
 from actiserv_server.audit.service import record
-from actiserv_server.errors import BadInviteError, NotFoundError
+from actiserv_server.errors import BadInviteError, ForbiddenError, NotFoundError
 from actiserv_server.installation.signing import public_key
 from actiserv_server.membership.profile import set_zone
 from actiserv_server.privacy.consent import set_consent
@@ -29,13 +29,18 @@ from actiserv_server.wearers.service import find_wearer, wearer_for_external_id
 from actiserv_server.wearers.tables import Invite, Wearer
 
 
-def create_invite(session: Session, wanted: NewInvite, *, base_url: str) -> CreatedInvite:
+def create_invite(
+    session: Session, wanted: NewInvite, *, base_url: str, by_app: bool = False
+) -> CreatedInvite:
     # In hex, so that it never starts with a dash on a command line.
     code = secrets.token_hex(16)
     wearer = find_wearer(session, wanted.wearer) if wanted.wearer else None
     if wearer and wanted.external_id not in (None, wearer.external_id):
         raise InputError("That wearer has another external id, or none. Give only one of the two.")
+    if by_app:
+        _require_an_apps_wearer(session, wanted.wearer, wanted.external_id)
     invite = Invite(
+        by_app=by_app,
         sha256=tokens.digest(code),
         note=wanted.note,
         wearer_id=wearer and wearer.id,
@@ -114,12 +119,30 @@ def _invited(session: Session, invite: Invite, joining: Joining) -> Wearer:
         return find_wearer(session, invite.wearer_id)
     if invite.external_id is None:
         return _new_wearer(session, joining)
+    if invite.by_app:
+        # Someone else may have taken the id since the invite was made.
+        _require_an_apps_wearer(session, None, invite.external_id)
     wearer = wearer_for_external_id(session, invite.external_id)
     invite.wearer_id = wearer.id
     if not wearer.has_device and wearer.study is None:
         wearer.name = joining.name or wearer.name
         wearer.sensors = best_profile(session, "accel+gyro")
     return wearer
+
+
+def _require_an_apps_wearer(
+    session: Session, wearer_id: str | None, external_id: str | None
+) -> None:
+    """Whoever joins as a wearer can export and erase them, which an app may do only to its own."""
+    if not (wearer_id or external_id):
+        return
+    named = Wearer.id == wearer_id if wearer_id else Wearer.external_id == external_id
+    brought = exists().where(Invite.by_app, Invite.wearer_id == Wearer.id)
+    if session.scalar(select(Wearer.id).where(named, ~brought)):
+        raise ForbiddenError(
+            "That wearer did not join through an app, so an app's invite cannot let a device in "
+            "as them. Ask an operator for an invite."
+        )
 
 
 def _new_wearer(session: Session, joining: Joining) -> Wearer:

@@ -105,10 +105,9 @@ def create_invite(
     request: Request, staff: Asking, session: Transaction, wanted: NewInvite | None = None
 ) -> CreatedInvite:
     """With no body, it lets one wearer join within 14 days."""
-    # Whoever joins as an existing wearer can export and erase them.
-    if staff.role == "app" and wanted and wanted.wearer:
-        raise staff.refusal()
-    return invites.create_invite(session, wanted or NewInvite(), base_url=str(request.base_url))
+    return invites.create_invite(
+        session, wanted or NewInvite(), base_url=str(request.base_url), by_app=staff.role == "app"
+    )
 
 
 @admin.post("/invites/list", status_code=201)

@@ -58,10 +58,11 @@ class _DatabaseCollector(Collector):
 def _gauges(session: Session) -> Iterator[GaugeMetricFamily]:
     yield _by("state", "actiserv_jobs", "Jobs", count_jobs(session).items())
     moment = now()
-    due = select(Job.lane, func.min(Job.run_after)).where(Job.state == "queued").group_by(Job.lane)
+    due = select(Job.lane, func.min(Job.run_after)).group_by(Job.lane)
+    due = due.where(Job.state == "queued", ~Job.yields)
     waits = {lane: max((moment - at).total_seconds(), 0) for lane, at in session.execute(due)}
     waits = {"personal": 0, "global": 0, **waits}
-    yield _by("lane", "actiserv_queue_wait_seconds", "Of the oldest due job", waits.items())
+    yield _by("lane", "actiserv_queue_wait_seconds", "Of the oldest urgent job", waits.items())
     seen = session.execute(select(Worker.role, func.max(Worker.seen_at)).group_by(Worker.role))
     silences = [(role, (moment - at).total_seconds()) for role, at in seen]
     yield _by("role", "actiserv_worker_silence_seconds", "Since the last heartbeat", silences)

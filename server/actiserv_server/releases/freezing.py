@@ -7,14 +7,15 @@ from sqlalchemy.orm import Session
 
 from actiserv_core.signal.grid import PROFILES
 from actiserv_server.audit.service import record
+from actiserv_server.audit.tables import AuditEntry
 from actiserv_server.errors import ConflictError
 from actiserv_server.installation.locks import lock_community
 from actiserv_server.installation.tables import Service
 from actiserv_server.jobs.training import request_personal
-from actiserv_server.releases.schemas import Freeze
+from actiserv_server.releases.schemas import Freeze, Replacement
 from actiserv_server.releases.service import can_run, release_again
 from actiserv_server.releases.tables import Release
-from actiserv_server.sets.frozen import shared_set
+from actiserv_server.sets.frozen import REPLACED, shared_set
 from actiserv_server.sets.population import base_of, is_being_rebuilt
 from actiserv_server.sets.tables import ModuleSet
 from actiserv_server.storage.base import now
@@ -28,7 +29,15 @@ def frozen_since(session: Session) -> datetime | None:
 def freeze_of(session: Session) -> Freeze:
     since = frozen_since(session)
     models = {sensors: shared_set(session, sensors).sha256[:12] for sensors in PROFILES if since}
-    return Freeze(since=since, models=models)
+    return Freeze(since=since, models=models, replacements=_replacements(session, since))
+
+
+def _replacements(session: Session, since: datetime | None) -> list[Replacement]:
+    if since is None:
+        return []
+    entries = select(AuditEntry).filter_by(action=REPLACED).where(AuditEntry.created_at >= since)
+    in_order = session.scalars(entries.order_by(AuditEntry.id))
+    return [Replacement(at=entry.created_at, **entry.details) for entry in in_order]
 
 
 def freeze(session: Session) -> None:
@@ -59,5 +68,7 @@ def thaw(session: Session) -> None:
         earlier = session.scalar(own.order_by(Release.number.desc()).limit(1))
         if earlier and earlier.number != wearer.release_number and can_run(earlier, wearer):
             release_again(session, wearer, earlier, "The freeze has ended.")
-        if wearer.trained_at and not wearer.pinned:
+        elif earlier and earlier.withdrawn and earlier.stage != "base":
+            wearer.recovering = True
+        if wearer.recovering or (wearer.trained_at and not wearer.pinned):
             request_personal(session, wearer.id, background=True)

@@ -97,6 +97,16 @@ class OutcomeView(View):
     created_at: datetime
 
 
+class Replacement(View):
+    """A frozen model that was destroyed or retired, and the one that everyone has run since."""
+
+    at: datetime
+    sensors: Profile
+    was: str
+    model: str
+
+
 class Freeze(View):
     since: datetime | None = Field(description="Null unless frozen.")
     models: dict[Profile, str] = Field(description="By sensors, the name that each day gives.")
+    replacements: list[Replacement] = Field(description="During this freeze, the oldest first.")

@@ -17,7 +17,7 @@ _APPS_READ = ("/days*", "/bouts*", "/feed*")
 _SCOPES = {
     "operator": "can do all but manage staff",
     "read-only": "can look, but not change or export anything",
-    "app": "can only invite new wearers and read days",
+    "app": "can only invite and read days",
 }
 
 
@@ -44,13 +44,10 @@ class Staff:
 
     def require(self, method: str, path: str) -> None:
         if not self.may(method, path):
-            raise self.refusal()
-
-    def refusal(self) -> ForbiddenError:
-        return ForbiddenError(
-            f"The token of {self.name} has the role {self.role}, which {_SCOPES[self.role]}. "
-            "Ask whoever holds the admin token."
-        )
+            raise ForbiddenError(
+                f"The token of {self.name} has the role {self.role}, which {_SCOPES[self.role]}. "
+                "Ask whoever holds the admin token."
+            )
 
 
 ADMIN = Staff("admin", "admin")

@@ -79,6 +79,7 @@ class Invite(Base):
     """Set where the invite lets a device in as a wearer who exists already."""
     external_id: Mapped[str | None]
     timezone: Mapped[str | None]
+    by_app: Mapped[bool] = mapped_column(default=False)
     most_uses: Mapped[int]
     uses: Mapped[int] = mapped_column(default=0)
     created_at: Mapped[datetime] = mapped_column(default=now)

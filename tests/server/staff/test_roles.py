@@ -67,9 +67,20 @@ def test_a_push_token_can_only_push_and_ends_with_its_devices(service):
     assert not pushes(token)
 
 
-def test_an_app_cannot_let_itself_in_as_an_existing_wearer(service):
-    answer = service.staff("app").send("POST", "/invites", {"wearer": service.join().id})
-    assert refusal(answer) == (403, "forbidden")
+def test_an_app_lets_a_device_in_only_as_a_wearer_that_an_app_brought(service):
+    app = service.staff("app")
+
+    def join(invite):
+        return service.http.post("/v1/join", json={"invite": invite["invite"]})
+
+    early = app("POST", "/invites", {"external_id": "P001"})
+    other = join(service.admin("POST", "/invites", {"external_id": "P001"})).json()["wearer"]
+    assert refusal(join(early)) == (403, "forbidden")
+    for naming in ({"wearer": other}, {"external_id": "P001"}):
+        assert refusal(app.send("POST", "/invites", naming)) == (403, "forbidden")
+
+    phones = [join(app("POST", "/invites", {"external_id": "user 7"})).json() for _ in range(2)]
+    assert phones[0]["wearer"] == phones[1]["wearer"]
 
 
 def test_no_reading_route_or_page_is_an_intervention(enrolled):
