@@ -50,6 +50,11 @@ class Postgres(Process):
 
         until(answers)
 
+    def ask(self, query):
+        with psycopg.connect(self.url, autocommit=True) as connection:
+            cursor = connection.execute(query)
+            return cursor.fetchall() if cursor.description else None
+
 
 class Redis(Process):
     def __init__(self, folder, flags=("--appendonly", "yes")):

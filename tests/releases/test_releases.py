@@ -93,7 +93,8 @@ def check_service(settings, stored):
             name: old.execute(f"SELECT count(*) FROM {name}").fetchone()[0] for name in tables
         }
     with serving(settings) as service:
-        assert [name for name, count in counts.items() if service.count(name) < count] == []
+        held = {name: count for name, count in counts.items() if count}
+        assert [name for name, count in held.items() if service.count(name) < count] == []
         client = Client(stored / "home", transport=Network(service.http))
         assert client.recognizer().model.name == Model.load(stored / "models/personal.model").name
         assert (client.pending, client.sync().uploaded, client.set_aside) == (3, 3, [])
