@@ -33,12 +33,12 @@ def chromium():
 
 
 @contextmanager
-def listening(settings):
+def listening(settings, port=0):
     """Jobs run only when the test says so."""
     migrate(settings)
     app = create_app(settings)
     server = uvicorn.Server(uvicorn.Config(app, log_config=None, ws="none"))
-    with listen("127.0.0.1", 0) as listener:
+    with listen("127.0.0.1", port) as listener:
         url = f"http://127.0.0.1:{listener.getsockname()[1]}"
         thread = threading.Thread(target=server.run, args=([listener],))
         thread.start()

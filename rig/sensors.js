@@ -27,6 +27,7 @@
     timer = setInterval(() => {
       const count = index < fastRows ? track.rateHz / 2 : Number(++ticks % 25 === 0);
       for (let step = 0; step < count; step++) emit(track, index++, startMs);
+      track.ended = index >= track.rows.length;
     }, TICK_MS);
   }
 

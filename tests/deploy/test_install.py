@@ -27,6 +27,12 @@ assert not any(map(find_spec, heavy))
 assert Recognizer().push(np.tile([0, 0, 9.81, 0, 0, 0], (200, 1)), rate_hz=50)
 print(engine())
 """
+PHONE_PAGE = """
+from actiserv_server.dashboard.pages.phone import show_worker
+
+for name in ("src/index.js", "src/actiserv.wasm", "starters/accel.model"):
+    assert f"/static/sdk/{name}" in show_worker().body.decode()
+"""
 OPEN_SHOULDER = "from actiserv_cli.arguments.studies import open_study; open_study('shoulder')"
 
 
@@ -73,6 +79,7 @@ def test_the_bare_install_is_light_and_the_demo_extra_runs_the_demo(run, tmp_pat
 
     run(*install, f"actiserv[demo] @ {wheel}")
     run(python, "-c", OPEN_SHOULDER)
+    run(python, "-c", PHONE_PAGE)
     run(command, "export-c", "accel", "--out", "c")
     run(program("cc"), *tmp_path.glob("c/**/*.c"), "-o", "example")
     study = write_study(tmp_path / "study", visits=2)

@@ -1,9 +1,8 @@
 """Adding the pages to the application."""
 
-from fastapi import FastAPI, Response
-from fastapi.staticfiles import StaticFiles
-from starlette.types import Scope
+from fastapi import FastAPI
 
+from actiserv_server.dashboard.assets import add_assets
 from actiserv_server.dashboard.pages import (
     activities,
     audit,
@@ -45,17 +44,9 @@ GUARDED = (
 OPEN = (sign_in, phone, reference)
 
 
-class _Assets(StaticFiles):
-    async def get_response(self, path: str, scope: Scope) -> Response:
-        response = await super().get_response(path, scope)
-        # Browsers ask each time, so that an upgrade never mixes old scripts with new pages.
-        response.headers["Cache-Control"] = "no-cache"
-        return response
-
-
 def add_pages(app: FastAPI) -> None:
     app.state.sign_in_tries = Throttle(sign_in.TRIES_PER_MINUTE)
     for page in (*GUARDED, *OPEN):
         app.include_router(page.router)
-    app.mount("/static", _Assets(packages=[(__package__, "static")]))
+    add_assets(app)
     show_refusals(app)

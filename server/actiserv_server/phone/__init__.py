@@ -1,1 +1,1 @@
-"""What the phone page needs beyond the device API, since it runs no model itself."""
+"""What a page needs beyond the device API: colours, and recognition by the service."""

@@ -4,7 +4,8 @@ from actiserv_server.activities.colours import colours_of
 from actiserv_server.errors import TooLargeError
 from actiserv_server.http.dependencies import Transaction
 from actiserv_server.http.routers import wearer_router
-from actiserv_server.phone.schemas import Choice, Recent, Recognition, WindowResult
+from actiserv_server.installation.signing import public_key
+from actiserv_server.phone.schemas import Choice, Recent, Recognition, SigningKey, WindowResult
 from actiserv_server.releases.service import model_for
 from actiserv_server.wearers.dependencies import CurrentWearer
 
@@ -16,12 +17,18 @@ _LONGEST_S = 60.0
 @own.get("/phone/activities")
 def list_choices(wearer: CurrentWearer, session: Transaction) -> list[Choice]:
     """Every activity with its colour, those that the wearer's model knows first."""
-    known = model_for(session, wearer).activities
+    known, dropped = model_for(session, wearer).activities, wearer.dropped or []
     choices = [
-        Choice(name=name, colour=colour, known=name in known)
+        Choice(name=name, colour=colour, known=name in known, dropped=name in dropped)
         for name, colour in colours_of(session, wearer.id).items()
     ]
     return sorted(choices, key=lambda choice: (not choice.known, choice.name))
+
+
+@own.get("/me/key")
+def get_key(wearer: CurrentWearer, session: Transaction) -> SigningKey:
+    """The key that signs releases, for a device that was handed its token and did not join."""
+    return SigningKey(wearer=wearer.id, public_key=public_key(session))
 
 
 @own.post("/phone/recognitions")

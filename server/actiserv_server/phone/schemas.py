@@ -8,6 +8,12 @@ class Choice(View):
     name: str
     colour: str = Field(examples=["#3b82f6"])
     known: bool = Field(description="The wearer's model can answer it.")
+    dropped: bool = Field(description="The wearer has asked for it to be left out.")
+
+
+class SigningKey(View):
+    wearer: str
+    public_key: str = Field(description="Ed25519, 32 bytes in base64. Pin it.")
 
 
 class Recent(Body):

@@ -1,14 +1,22 @@
 import hashlib
 import json
+import shutil
+from base64 import b64decode
+from collections import defaultdict
+from datetime import datetime
 from functools import cache
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pytest
 
-from actiserv import Model, Recognizer
+from actiserv import Client, Model, Recognizer, UnreachableError
+from actiserv_core.wire.signal import unpack_signal
 from actiserv_readers.study import read_study
 from rig.device.models import masked
-from rig.needs import shared
+from rig.needs import ROOT, shared
+from rig.network import Network
+from rig.pockets import real
 
 CUTS = [[1], [64], [10**9], [3, 0, 211, 1, 50, 17, 1024, 2]]
 
@@ -132,3 +140,51 @@ def test_so_it_does_for_every_profile_and_as_the_rate_and_the_model_change(proje
 def test_the_steps_of_results_that_are_left_out_go_to_the_next(project):
     stream = (Model.starter(), {"samples": sampled("motionsense", 50), "rateHz": 50})
     assert len(assert_same(project, stream, min_reliability=0.8)) < 186
+
+
+def outbox_of(home):
+    """By kind, with each signal unpacked, and timelines as one list of windows."""
+    found = defaultdict(list)
+    for path in sorted(home.glob("wearers/*/outbox/*.record")):
+        record = json.loads(path.read_text().partition("\n")[2])
+        body = record["body"]
+        if "signal" in body:
+            signal = unpack_signal(b64decode(body["signal"]["packed"]))
+            body["signal"] = signal.time_s.tolist(), signal.samples.tolist(), signal.gravity
+        if "started_at" in body:
+            start = datetime.fromisoformat(body["started_at"])
+            body["started_at"] = start, start.utcoffset()
+        if record["kind"] == "timelines":
+            start_ms, windows = body.pop("start_ms"), body.pop("windows")
+            found["timelines"] += [(body, start_ms + at_ms, *rest) for at_ms, *rest in windows]
+        else:
+            found[record["kind"]].append(body)
+    return found
+
+
+def test_both_clients_share_and_correct_with_the_same_records(project, tmp_path):
+    """In a home from 0.1.0, across a gap and the end of summer time west of Greenwich."""
+    shutil.unpack_archive(ROOT / "tests/releases/0.1.0/stored.zip", tmp_path)
+    ours, theirs = tmp_path / "home", shutil.copytree(tmp_path / "home", tmp_path / "theirs")
+    samples = np.vstack([real("w05", name, 40) for name in ("walking", "sitting", "running")])
+    time_s = np.arange(len(samples)) / 50 + 5 * (np.arange(len(samples)) >= 4500)
+    start = datetime(2026, 11, 1, 1, 59, tzinfo=ZoneInfo("America/St_Johns"))
+    given = {"home": str(theirs), "samples": samples.tolist(), "timeS": time_s.tolist()}
+    given |= {"startedAt": start.isoformat(), "corrected": [0, 3, 20, -1]}
+    project.node("share.js", given, TZ="America/St_Johns")
+
+    network = Network(None)
+    network.go_down()
+    client = Client(ours, transport=network)
+    sharing = {"share_timeline": True, "share_wear": True, "started_at": start}
+    results = client.recognizer(min_reliability=0.6, **sharing).push(samples, time_s=time_s)
+    for place in given["corrected"]:
+        client.correct(results[place], "Rowing ")
+    client.record("rowing", samples, time_s=time_s)
+    with pytest.raises(UnreachableError):
+        client.sync()
+
+    expected, found = outbox_of(ours), outbox_of(theirs)
+    assert {"timelines", "wear", "corrections", "recordings"} <= expected.keys()
+    for kind, records in expected.items():
+        assert found[kind] == records, kind

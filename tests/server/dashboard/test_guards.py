@@ -107,6 +107,7 @@ def test_no_page_has_or_allows_inline_code_or_another_hosts(service, operator, d
         answer = service.http.get(path, headers={"Accept": "text/html"})
         policy = [rule.split() for rule in answer.headers["content-security-policy"].split(";")]
         assert ["default-src", "'none'"] in policy
-        assert {source for rule in policy for source in rule[1:]} == {"'none'", "'self'"}
+        allowed = {"'none'", "'self'"} | ({"'wasm-unsafe-eval'"} if path == "/phone" else set())
+        assert {source for rule in policy for source in rule[1:]} == allowed
         assert not re.search(r"<script(?![^>]* src=)|<style|<[^>]* (style|on\w+)=", answer.text)
         assert not re.search(r'(src|href|action)="(\w+:|//)', answer.text), path

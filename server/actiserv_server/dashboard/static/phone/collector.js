@@ -1,74 +1,98 @@
 // The Record view: the Data Collector Tool of the ActiServ paper.
 
-import { call } from "./api.js";
-import * as outbox from "./outbox.js";
-import { byId, element, fromTemplate, on, say } from "./page.js";
+import { client } from "./device.js";
+import { recordedS } from "./drafts.js";
+import { stopWatching } from "./live.js";
+import { element, fill, find, fromTemplate, on, say, styled } from "./page.js";
 import { record } from "./recorder.js";
-import { news, refresh, standing } from "./standing.js";
+import { announce, choices, colourOf, news, refresh, standing } from "./standing.js";
+import { named, OTHER } from "./words.js";
 
 const GOAL_S = 60;
 
-const form = byId("record");
-const choices = new Map();
+const form = find("#record", HTMLFormElement);
+/** @type {Map<string, HTMLElement>} */
+const rows = new Map();
 
-function recordedS(name) {
-  const waiting = standing.unsent.filter((item) => item.activity === name && !item.refusal);
-  const stored = new Map(Object.entries(standing.me?.labelled_s ?? {})).get(name) ?? 0;
-  return Math.round(waiting.reduce((sum, item) => sum + item.seconds, stored));
+/**
+ * Rows are kept and never reordered, so that a refresh moves nothing from under a finger.
+ * @param {string} name
+ */
+function drawChoice(name) {
+  const row = rows.get(name) ?? fromTemplate("choice", { ".name": named(name) });
+  if (!rows.has(name)) find("#activities").insertBefore(row, rows.get(OTHER) ?? null);
+  rows.set(name, row);
+  const seconds = Math.round(recordedS(name));
+  find("input", HTMLInputElement, row).value = name;
+  fill({ ".muted": seconds < GOAL_S ? `${seconds} of ${GOAL_S} s` : `${seconds} s ✓` }, row);
+  styled(row, { colour: colourOf(name), done: `${Math.min((100 * seconds) / GOAL_S, 100)}%` });
 }
 
-// Rows are kept and never reordered, so that a refresh moves nothing from under a finger.
-function drawChoice({ name, colour }) {
-  if (!choices.has(name)) choices.set(name, byId("activities").appendChild(fromTemplate("choice")));
-  const choice = choices.get(name);
-  const [radio, label, progress] = choice.children;
-  const seconds = recordedS(name);
-  radio.value = label.textContent = name;
-  progress.textContent = seconds < GOAL_S ? `${seconds} of ${GOAL_S} s` : `${seconds} s ✓`;
-  choice.style.setProperty("--colour", colour);
-  choice.style.setProperty("--done", `${Math.min((100 * seconds) / GOAL_S, 100)}%`);
-}
-
-function advice(text, discard) {
+/**
+ * @param {string} text
+ * @param {Record<string, () => Promise<unknown>>} [actions] By their buttons' names.
+ */
+function advice(text, actions = {}) {
   const line = element("div", { className: "notice warn spread", textContent: text });
-  if (discard) {
-    const button = line.appendChild(element("button", { className: "small", textContent: "Delete" }));
-    on(button, "click", () => discard().then(refresh));
+  for (const [name, act] of Object.entries(actions)) {
+    const button = line.appendChild(element("button", { className: "small", textContent: name }));
+    on(button, "click", () => act().then(refresh));
   }
   return line;
 }
 
+/** @param {import("./sdk.js").Suspect} suspect */
+function doubt({ recording, activity, looksLike, partly }) {
+  const [said, seen] = [activity, looksLike].map(named);
+  const text = partly
+    ? `Part of a recording of ${said} looks like ${seen}, so that part is left out.`
+    : `A recording of ${said} looks like ${seen}, so it is set aside for review.`;
+  return advice(text, { Delete: () => client().request("DELETE", `/v1/recordings/${recording}`) });
+}
+
+/** @param {string} message One line stands for all that were refused for the same reason. */
+function refusal(message) {
+  const records = standing.setAside.filter((record) => record.message === message);
+  return advice(`Not accepted${records.length > 1 ? ` (${records.length})` : ""}: ${message}`, {
+    Retry: () => client().retrySetAside(),
+    Delete: () => Promise.all(records.map((record) => client().discard(record))),
+  });
+}
+
 function draw() {
-  standing.activities.forEach(drawChoice);
-  const { suspects = [], notice } = standing.sync ?? {};
-  byId("advice").replaceChildren(
-    ...suspects.map(({ recording, activity, looks_like: other }) =>
-      advice(`A recording of ${activity} looks like ${other}, so it is set aside for review.`, () =>
-        call("DELETE", `/recordings/${recording}`),
-      ),
-    ),
-    ...standing.unsent
-      .filter((item) => item.refusal)
-      .map((item) => advice(`Not accepted: ${item.refusal}`, () => outbox.drop(item.id))),
-    ...(notice ? [advice(notice)] : []),
-  );
+  const offered = choices();
+  offered.forEach(drawChoice);
+  for (const [name, row] of rows) {
+    row.hidden = find("input", HTMLInputElement, row).disabled = !offered.includes(name);
+  }
+  const { suspects = [], notice } = standing.report ?? {};
+  const refusals = new Set(standing.setAside.map(({ message }) => message));
+  find("#advice").replaceChildren(...suspects.map(doubt), ...[...refusals].map(refusal));
+  find('[data-tab="record"]').classList.toggle("flagged", suspects.length + refusals.size > 0);
+  for (const line of document.querySelectorAll("[data-notice]")) {
+    Object.assign(line, { textContent: notice ?? "", hidden: !notice });
+  }
 }
 
 news.addEventListener("change", draw);
 
 on(form, "submit", async () => {
   const { activity, seconds, countdown } = Object.fromEntries(new FormData(form));
-  if (!activity) throw new Error("Choose an activity first.");
+  if (typeof activity !== "string") throw new Error("Choose an activity first.");
+  stopWatching();
   say("");
   const keptS = await record(activity, Number(seconds), Number(countdown));
-  if (keptS) say(`Saved ${Math.round(keptS)} s of ${activity}.`);
+  if (keptS) say(`Saved ${Math.round(keptS)} s of ${named(activity)}.`);
   else say("That was too short to keep. Leave the screen on until the chime.", "warn");
+  announce();
   refresh();
 });
 
-on(byId("add"), "submit", async ({ target }) => {
-  const { name } = await call("POST", "/activities", { name: target.activity.value });
-  target.reset();
+const adding = find("#add", HTMLFormElement);
+on(adding, "submit", async () => {
+  const name = await client().addActivity(String(new FormData(adding).get("activity")));
+  adding.reset();
   await refresh();
-  choices.get(name)?.click();
+  if (choices().includes(name)) rows.get(name)?.click();
+  else say(`You have switched ${name} off. Switch it on again under You.`, "warn");
 });

@@ -1,11 +1,17 @@
 // Joining, and moving between the views.
 
 import "./account.js";
-import { identity, join, remember } from "./api.js";
 import "./collector.js";
-import { stopWatching } from "./live.js";
-import { byId, on, say, show } from "./page.js";
-import { news, refresh, standing } from "./standing.js";
+import { showToday } from "./day.js";
+import * as device from "./device.js";
+import { askToBeKept, workOffline } from "./installing.js";
+import { isWatching, stopWatching } from "./live.js";
+import { memory } from "./memory.js";
+import { find, inWords, on, say, show } from "./page.js";
+import "./questions.js";
+import { share } from "./sharing.js";
+import { announce, news, refresh } from "./standing.js";
+import "./status.js";
 
 const invite = location.hash.slice(1);
 
@@ -13,52 +19,57 @@ async function enter() {
   // An invite can have uses left, so it stays out of the history and of shared links.
   history.replaceState(null, "", location.pathname);
   say("");
-  show("record");
+  show("live");
+  announce();
+  askToBeKept();
   await refresh();
 }
 
-function drawStatus() {
-  const { sync, unsent, online } = standing;
-  const stage = byId("stage");
-  const words = [sync?.release && `${sync.release.stage} model`, sync?.training && "training…"];
-  const text = words.filter(Boolean).join(" · ");
-  if (stage.textContent !== text) stage.textContent = text;
-  stage.hidden = !text;
-  const count = unsent.filter((item) => !item.refusal).length;
-  const kept = count ? ` Saved on this phone and waiting to be sent: ${count}.` : "";
-  Object.assign(byId("waiting"), { hidden: online, textContent: `No connection.${kept}` });
-}
-
-news.addEventListener("change", drawStatus);
 news.addEventListener("expelled", () => {
   stopWatching();
-  remember({});
-  byId("stage").hidden = true;
+  device.leave();
+  find("#stage").hidden = find("#waiting").hidden = true;
   show("uninvited");
   say("The service no longer knows this phone.", "warn");
 });
 
-on(byId("join"), "submit", async ({ target }) => {
-  await join(invite, { name: target.nickname.value.trim() || null, consent: target.consent.checked });
-  // Otherwise a phone that is short of space may clear the token and the outbox.
-  navigator.storage?.persist?.();
+const joining = find("#join", HTMLFormElement);
+on(joining, "submit", async () => {
+  const { nickname, consent, shareTimeline, shareWear } = Object.fromEntries(new FormData(joining));
+  await device.join(invite, { name: String(nickname).trim() || undefined, consent: !!consent });
+  share({ shareTimeline: !!shareTimeline, shareWear: !!shareWear });
   await enter();
 });
-on(byId("stay"), "click", enter);
+on(find("#stay"), "click", enter);
+
+const pasting = find("#paste", HTMLFormElement);
+on(pasting, "submit", async () => {
+  const text = String(new FormData(pasting).get("invite")).trim();
+  pasting.reset();
+  if (await device.moveIn(text)) await enter();
+  else location.hash = text.slice(text.lastIndexOf("#") + 1);
+});
 
 for (const tab of document.querySelectorAll("[data-tab]")) {
-  on(tab, "click", () => {
-    if (tab.dataset.tab !== "live") stopWatching();
+  const view = tab.getAttribute("data-tab") ?? "";
+  tab.addEventListener("click", () => {
     say("");
-    show(tab.dataset.tab);
+    show(view);
+    if (view === "day") showToday();
   });
 }
 
 // Scanning another code into an open tab changes only the part after the `#`.
 addEventListener("hashchange", () => location.reload());
 
-byId("insecure").hidden = isSecureContext;
-byId("stay").hidden = !identity().token;
-if (invite && invite !== identity().invite) show("join");
-else if (identity().token) enter();
+let isTouched = false;
+addEventListener("pointerdown", () => (isTouched = true), { once: true });
+workOffline(() => !isTouched && !isWatching());
+
+find("#insecure").hidden = isSecureContext;
+const failure = await device.open().catch(inWords);
+find("#stay").hidden = !device.hasJoined();
+if (invite && !(device.hasJoined() && invite === memory().invite)) show("join");
+else if (device.hasJoined()) enter();
 else show("uninvited");
+if (failure) say(failure, "bad");

@@ -1,10 +1,12 @@
 // The phone's sensors, in the service's units: m/s² with Android's sign, and rad/s.
 
+/** @typedef {{t: number, a: number[], g: number[] | null}} Sample */
+
 const SILENCE_MS = 3000;
 const RADIANS = Math.PI / 180;
 
 // WebKit passes on CoreMotion's sign, the opposite of the standard's. An iPad calls itself a Mac.
-const IS_APPLE =
+export const IS_APPLE =
   /iPhone|iPad|iPod/.test(navigator.userAgent) ||
   (/Macintosh/.test(navigator.userAgent) && navigator.maxTouchPoints > 1);
 
@@ -12,15 +14,21 @@ const IS_APPLE =
 export async function askPermission() {
   if (!isSecureContext) throw new Error("Motion sensors need an HTTPS link.");
   if (!window.DeviceMotionEvent) throw new Error("This browser has no motion sensors.");
-  if ((await DeviceMotionEvent.requestPermission?.()) === "denied") {
+  const events = /** @type {{requestPermission?: () => Promise<string>}} */ (DeviceMotionEvent);
+  if ((await events.requestPermission?.()) === "denied") {
     throw new Error("Motion access was refused. Close this tab, open it again and allow it.");
   }
 }
 
-/** Calls `onSample({t, a, g})`, and `onSilence()` if samples stop. Returns a function that ends it. */
+/**
+ * @param {(sample: Sample) => void} onSample
+ * @param {() => void} onSilence Called if samples stop.
+ * @returns {() => void} What ends it.
+ */
 export function listen(onSample, onSilence) {
   let lastS = -Infinity;
   let watchdog = setTimeout(onSilence, SILENCE_MS);
+  /** @param {DeviceMotionEvent} event */
   const handle = (event) => {
     const sample = sampleOf(event);
     if (!sample || sample.t <= lastS) return;
@@ -36,28 +44,39 @@ export function listen(onSample, onSilence) {
   };
 }
 
-export const between = (samples, fromS, toS) => samples.filter(({ t }) => fromS <= t && t <= toS);
+/**
+ * A gyroscope that answers only now and then is left out.
+ * @param {Sample[]} samples
+ */
+export const hasGyroscope = (samples) => samples.filter(({ g }) => g).length > 0.9 * samples.length;
 
-/** The API's `signal`. A gyroscope that answered only now and then is left out. */
-export function signalOf(samples) {
-  const turning = samples.filter(({ g }) => g);
-  const hasGyro = turning.length > 0.9 * samples.length;
-  const kept = hasGyro ? turning : samples;
-  const rounded = (value) => Math.round(value * 1e4) / 1e4;
+/**
+ * Samples as the SDK takes them.
+ * @param {Sample[]} samples
+ * @param {boolean} withRotation
+ */
+export function rowsOf(samples, withRotation) {
+  const kept = withRotation ? samples.filter(({ g }) => g) : samples;
   return {
-    time_s: kept.map(({ t }) => rounded(t - kept[0].t)),
-    samples: kept.map(({ a, g }) => (hasGyro ? [...a, ...g] : a).map(rounded)),
+    samples: kept.map(({ a, g }) => (withRotation && g ? [...a, ...g] : a)),
+    timeS: kept.map(({ t }) => t),
   };
 }
 
+/**
+ * @param {DeviceMotionEvent} event
+ * @returns {Sample | null}
+ */
 function sampleOf({ accelerationIncludingGravity: force, rotationRate: turn, timeStamp }) {
-  const a = [force?.x, force?.y, force?.z];
-  const g = [turn?.alpha, turn?.beta, turn?.gamma];
-  if (!a.every(Number.isFinite)) return null;
-  return {
-    // Not `interval`, whose unit differs between browsers.
-    t: timeStamp / 1000,
-    a: IS_APPLE ? a.map((value) => -value) : a,
-    g: g.every(Number.isFinite) ? g.map((degrees) => degrees * RADIANS) : null,
-  };
+  const a = scaled([force?.x, force?.y, force?.z], IS_APPLE ? -1 : 1);
+  const g = scaled([turn?.alpha, turn?.beta, turn?.gamma], RADIANS);
+  // Not `interval`, whose unit differs between browsers.
+  return a && { t: timeStamp / 1000, a, g };
 }
+
+/**
+ * @param {(number | null | undefined)[]} values
+ * @param {number} factor
+ */
+const scaled = (values, factor) =>
+  values.every(Number.isFinite) ? values.map((value) => Number(value) * factor) : null;

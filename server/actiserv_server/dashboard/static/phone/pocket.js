@@ -1,11 +1,13 @@
 // A hidden page gets no motion events. So in a pocket the screen stays on, and ignores touches.
 
 import { askPermission } from "./motion.js";
-import { byId } from "./page.js";
+import { fill, find } from "./page.js";
 
-const guard = byId("guard");
-const slider = byId("slider");
-let onUnlock, audio;
+const guard = find("#guard", HTMLDialogElement);
+const slider = find("#slider", HTMLInputElement);
+let onUnlock = () => {};
+/** @type {AudioContext} */
+let audio;
 let passedMiddle = false;
 
 /**
@@ -32,17 +34,24 @@ export async function prepareSensing() {
   return { held: Boolean(await lock), release };
 }
 
+/**
+ * @param {string} action What the slider says.
+ * @param {() => void} whenUnlocked
+ */
 export function lock(action, whenUnlocked) {
   onUnlock = whenUnlocked;
-  byId("guard-action").textContent = action;
+  fill({ "#guard-action": action });
   resetSlider();
   guard.showModal();
 }
 
+/**
+ * @param {string} title
+ * @param {string | number} figure
+ * @param {string} hint
+ */
 export function display(title, figure, hint) {
-  byId("guard-title").textContent = title;
-  byId("guard-figure").textContent = figure;
-  byId("guard-hint").textContent = hint;
+  fill({ "#guard-title": title, "#guard-figure": String(figure), "#guard-hint": hint });
 }
 
 export const unlock = () => guard.close();
@@ -50,10 +59,12 @@ export const unlock = () => guard.close();
 /** Call it straight from a tap: browsers start sound only then. */
 export function prepareSound() {
   // Otherwise an iPhone's silent switch mutes it.
-  if (navigator.audioSession) navigator.audioSession.type = "playback";
+  const { audioSession } = /** @type {{audioSession?: {type: string}}} */ (navigator);
+  if (audioSession) audioSession.type = "playback";
   (audio ??= new AudioContext()).resume();
 }
 
+/** @param {number[]} pitchesHz */
 export function chime(...pitchesHz) {
   navigator.vibrate?.(pitchesHz.flatMap(() => [200, 80]));
   pitchesHz.forEach((frequency, index) => {
@@ -68,7 +79,7 @@ export function chime(...pitchesHz) {
 }
 
 function resetSlider() {
-  slider.value = 0;
+  slider.value = "0";
   passedMiddle = false;
 }
 
