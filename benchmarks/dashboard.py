@@ -1,4 +1,4 @@
-"""How long each page takes with 1,000 wearers, beside the same page with ten, over loopback.
+"""How long each page takes with 1,000 wearers and 180 days, beside ten wearers, over loopback.
 
 The ten are the demo's, trained for real. The others are copies of one newcomer's rows.
 """
@@ -24,6 +24,7 @@ from actiserv_learning.evaluation.newcomers import first_fold, load_newcomer
 from actiserv_server.operations.backup import back_up, restore
 from rig.browser import listening
 from rig.crowd import copy_wearer
+from rig.days import fill_days
 from rig.pages import Operator, every_page
 from rig.servers import Postgres, own
 from rig.service import ADMIN_TOKEN, Service, new_database, settings_for
@@ -31,18 +32,22 @@ from rig.service import ADMIN_TOKEN, Service, new_database, settings_for
 
 @click.command(help=__doc__)
 @click.option("--wearers", type=click.IntRange(10), default=1000, show_default=True)
+@click.option("--days", type=click.IntRange(1), default=180, show_default=True)
 @click.option("--repeats", type=click.IntRange(1), default=15, show_default=True)
 @click.option("--postgres", is_flag=True, help="On Postgres, not SQLite.")
-def main(wearers: int, repeats: int, postgres: bool) -> None:
+def main(wearers: int, days: int, repeats: int, postgres: bool) -> None:
     with TemporaryDirectory() as scratch:
         backup = Path(scratch, "ten.zip")
         wearer_id = _train_ten(backup)
         with _two_services(backup, postgres) as (few, many):
             copy_wearer(many.sessions, wearer_id, wearers - many.count("wearers"))
-            if postgres:
-                # As autovacuum would have, long before so many had joined.
-                many.rows("ANALYZE")
-            tables = ("wearers", "recordings", "releases", "outcomes", "jobs")
+            for service in (few, many):
+                everyone = [row[0] for row in service.rows("SELECT id FROM wearers")]
+                fill_days(service.sessions, everyone, days)
+                if postgres:
+                    # As autovacuum would have, long before so many had joined.
+                    service.rows("ANALYZE")
+            tables = ("wearers", "days", "recordings", "releases", "outcomes", "jobs")
             out.print(", ".join(f"{many.count(table):,} {table}" for table in tables))
             out.print(_compare(few, many, _paths(few, wearer_id), repeats))
 
@@ -82,7 +87,8 @@ def _two_services(backup: Path, postgres: bool) -> Iterator[list[Service]]:
 def _paths(service: Service, wearer_id: str) -> list[str]:
     pages = every_page(service, wearer_id)
     plots = [f"{pages[-2]}/{view}" for view in ("axes.svg", "answers")]
-    return [*pages, "/wearers?order=score&page=9999", *plots, "/wearers.csv", "/docs", "/phone"]
+    last_pages = ["/?page=9999", "/wearers?order=score&page=9999", "/wearers?only=silent"]
+    return [*pages, *last_pages, *plots, "/wearers.csv", "/docs", "/phone"]
 
 
 def _compare(few: Service, many: Service, paths: list[str], repeats: int) -> Table:

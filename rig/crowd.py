@@ -46,13 +46,16 @@ def lengthen_history(sessions, wearer_id, count):
 
 def copy_rows(session, table, condition, **changes):
     """Returns the copies' ids by the originals'. A change may be a function of the row."""
-    ids = {}
-    for row in session.execute(select(table.__table__).where(condition)).mappings().all():
-        values = {name: value for name, value in row.items() if name != "id"}
-        values |= {name: new(row) if callable(new) else new for name, new in changes.items()}
-        added = session.execute(insert(table.__table__), values)
-        ids[row.get("id")] = added.inserted_primary_key[0]
-    return ids
+    stored = table.__table__
+    rows = session.execute(select(stored).where(condition)).mappings().all()
+    copies = [
+        {name: value for name, value in row.items() if name != "id"}
+        | {name: new(row) if callable(new) else new for name, new in changes.items()}
+        for row in rows
+    ]
+    adding = insert(stored).returning(*stored.primary_key, sort_by_parameter_order=True)
+    added = session.scalars(adding, copies).all() if copies else []
+    return {row.get("id"): new_id for row, new_id in zip(rows, added, strict=True)}
 
 
 def _copy_one(session, old, new, community_sets):

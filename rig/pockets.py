@@ -5,9 +5,9 @@ from functools import cache
 
 from actiserv_readers.study import read_study
 from actiserv_workers.runner.local import run_next
+from rig.days import share
 from rig.needs import shared
 from rig.service import packed
-from rig.wearing import wear
 
 KNOWN = ("sitting", "walking", "running")
 RATE_HZ = 50
@@ -52,7 +52,7 @@ def populate(service):
     )
     device("PUT", "/recordings/wrong", labelled("sitting", real("w04", "running", 10, after_s=30)))
     device("PUT", "/reports/1", {"works": False, "note": "Stairs are taken for walking."})
-    wear(device, MORNING, [("sitting", 20), ("walking", 10)])
+    share(device, MORNING, ("sitting", 20), ("walking", 10), utc_offset_min=120)
     service.admin("POST", "/invites", {"note": "unused"})
     service.settle()
     return device

@@ -5,7 +5,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from actiserv_core.palette import NO_ACTIVITY, activity_colours
 from actiserv_server.dashboard import wording
-from actiserv_server.dashboard.scores import POOR
+from actiserv_server.dashboard.scores import FEWEST_WINDOWS, POOR
 from actiserv_server.dashboard.strips import COLUMNS
 
 PAGE_HEADERS = {
@@ -25,7 +25,7 @@ _TEMPLATES = Environment(
 )
 _TEMPLATES.filters |= wording.FILTERS
 _TEMPLATES.globals |= {"NO_ACTIVITY": NO_ACTIVITY, "POOR": POOR, "COLUMNS": COLUMNS}
-_TEMPLATES.globals["activity_colours"] = activity_colours
+_TEMPLATES.globals |= {"FEWEST_WINDOWS": FEWEST_WINDOWS, "activity_colours": activity_colours}
 
 
 def render(template: str, *, status: int = 200, **context: object) -> HTMLResponse:

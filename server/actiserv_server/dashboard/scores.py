@@ -7,7 +7,7 @@ scores of one outcome may therefore be compared.
 from datetime import timedelta
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, Integer, Select, case, cast, func, null, select
+from sqlalchemy import ColumnElement, Select, case, func, select
 from sqlalchemy.orm import Session, aliased, outerjoin
 
 from actiserv_server.dashboard.presence import IS_EXPECTED
@@ -26,28 +26,24 @@ PROBLEM_LASTS = timedelta(days=14)
 WAS_CHECKED = (Outcome.accuracy > 0) | (Outcome.previous_accuracy > 0)
 _IN_FORCE = (Release.wearer_id == Wearer.id) & (Release.number == Wearer.release_number)
 _IS_BASE = Release.stage == "base"
-# No outcome releases the base, but each one scores it.
-_SCORES_THE_RELEASE = (Outcome.release_number == Release.number) | (
-    _IS_BASE & (Outcome.created_at >= Release.created_at)
-)
-_CHECK = aliased(Outcome)
-_CHECK_ID = (
+_CHECK, _TWIN = aliased(Outcome), aliased(Release)
+# A rollback, the end of a freeze and a restored backup all repeat a release under a new number.
+_ITS_OWN_CHECK = (
     select(func.max(Outcome.id))
-    .where(Outcome.wearer_id == Release.wearer_id, WAS_CHECKED, _SCORES_THE_RELEASE)
+    .join(_TWIN, (_TWIN.wearer_id == Outcome.wearer_id) & (_TWIN.number == Outcome.release_number))
+    .where(_TWIN.set_id == Release.set_id, _TWIN.mask.is_not_distinct_from(Release.mask))
+)
+# No outcome releases the base, but each one scores it.
+_ANY_CHECK_SINCE = select(func.max(Outcome.id)).where(Outcome.created_at >= Release.created_at)
+_OF_THE_BASE, _OF_ANOTHER = (
+    found.where(Outcome.wearer_id == Release.wearer_id, WAS_CHECKED)
     .correlate(Release)
     .scalar_subquery()
+    for found in (_ANY_CHECK_SINCE, _ITS_OWN_CHECK)
 )
-_BASE_SCORE = (
-    select(func.max(Outcome.previous_accuracy))
-    .where(Outcome.wearer_id == _CHECK.wearer_id, Outcome.job_id == _CHECK.job_id)
-    .where(Outcome.stage == "selected")
-    .correlate(_CHECK)
-    .scalar_subquery()
-)
-_WINDOWS = cast(null(), Integer)
-# A rollback has no outcome of its own, only the score of the release that it repeats.
-SCORE = case((_IS_BASE, _BASE_SCORE), else_=func.coalesce(_CHECK.accuracy, Release.accuracy))
-_IS_EVIDENCE = (_WINDOWS >= FEWEST_WINDOWS) & ~Release.withdrawn
+_CHECK_ID = case((_IS_BASE, _OF_THE_BASE), else_=_OF_ANOTHER)
+SCORE = case((_IS_BASE, _CHECK.base_accuracy), else_=_CHECK.accuracy)
+_IS_EVIDENCE = (_CHECK.checked >= FEWEST_WINDOWS) & ~Release.withdrawn
 LABELLED_S = (
     select(func.coalesce(func.sum(StoredRecording.labelled_s), 0))
     .where(StoredRecording.wearer_id == Wearer.id)
@@ -72,8 +68,8 @@ def standings() -> Select[*tuple[Any, ...]]:
         SCORE.label("score"),
         LABELLED_S.label("labelled_s"),
         _problem().label("problem"),
-        _BASE_SCORE.label("base_score"),
-        _WINDOWS.label("checked"),
+        _CHECK.base_accuracy.label("base_score"),
+        _CHECK.checked.label("checked"),
     )
 
 
@@ -82,9 +78,9 @@ def needs_attention() -> ColumnElement[bool]:
 
 
 def scores_by_stage(session: Session) -> list[StageScore]:
-    means = _with_checks(Release.stage, func.count(), func.avg(SCORE), func.avg(_BASE_SCORE)).where(
-        IS_EXPECTED, _IS_EVIDENCE, _BASE_SCORE.is_not(None)
-    )
+    means = _with_checks(
+        Release.stage, func.count(), func.avg(SCORE), func.avg(_CHECK.base_accuracy)
+    ).where(IS_EXPECTED, _IS_EVIDENCE, _CHECK.base_accuracy.is_not(None))
     found = [StageScore(*row) for row in session.execute(means.group_by(Release.stage))]
     return sorted(found, key=lambda row: STAGES.index(row.stage))
 

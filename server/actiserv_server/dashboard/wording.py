@@ -74,8 +74,8 @@ def in_brief(value: object) -> str:
             return "\n".join(f"{key}: {in_brief(part)}" for key, part in value.items())
         case {"base": base, "wearers": wearers, "subsets_tried": tried}:
             return f"base set {base} from {counted(wearers, 'wearer')}, {counted(tried, 'subset')}"
-        case {"missing": str(missing), **more_keys} if not more_keys:
-            return missing
+        case {"missing": str(why), **more_keys} | {"kept": str(why), **more_keys} if not more_keys:
+            return why
         case dict():
             parts = (f"{key.replace('_', ' ')}: {in_brief(part)}" for key, part in value.items())
             return " · ".join(parts)

@@ -8,10 +8,10 @@ from sqlalchemy import update
 
 from actiserv_server.storage.base import now
 from actiserv_server.wearers.tables import Wearer
+from rig.days import share
 from rig.pages import Operator, words_of
 from rig.pockets import MORNING
 from rig.service import on_both
-from rig.wearing import wear
 
 DAY = timedelta(days=1)
 
@@ -22,8 +22,8 @@ def ann(service):
     ann = service.join(name="Ann")
     service.admin("PATCH", f"/wearers/{ann.id}", {"external_id": "P001"})
     service.admin("PUT", "/days/rules", {"valid_day_h": 2})
-    wear(ann, MORNING, [("sitting", 120), ("walking", 40), ("unknown", 20)])
-    wear(ann, MORNING + 2 * DAY, [("sitting", 30)])
+    share(ann, MORNING, ("sitting", 120.1), ("walking", 40), ("strange", 20), utc_offset_min=120)
+    share(ann, MORNING + 2 * DAY, ("sitting", 30), utc_offset_min=120)
     return ann
 
 
@@ -69,7 +69,7 @@ def test_silence_is_news_for_two_weeks_and_any_contact_ends_it(service, operator
         silence(service, ann, days)
         assert ("1 wearer has gone silent" in operator.get("/")) == is_news
         assert ("P001" in operator.get("/wearers?only=silent")) == is_listed
-    wear(ann, MORNING + 3 * DAY, [("sitting", 1)])
+    share(ann, MORNING + 3 * DAY, ("sitting", 1), utc_offset_min=120)
     assert "silent" not in operator.get("/")
 
 

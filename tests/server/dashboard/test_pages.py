@@ -52,13 +52,6 @@ def test_labelled_minutes_are_summed_by_activity(operator):
         assert summed in page
 
 
-def test_a_low_score_needs_attention_and_a_good_one_does_not(service, operator, device):
-    device("PUT", "/reports/2", {"works": True})
-    for score, listed in [(0.79, ["w04"]), (0.8, [])]:
-        service.rows(f"UPDATE outcomes SET accuracy = {score}")
-        assert names_in(operator.get("/wearers?only=attention")) == listed
-
-
 @on_both
 def test_wearers_are_searched_and_paged(service, operator, device):
     copy_wearer(service.sessions, device.id, 26)

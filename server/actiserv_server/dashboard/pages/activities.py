@@ -14,7 +14,9 @@ from actiserv_server.dashboard.minutes import seconds_by_activity
 from actiserv_server.dashboard.screen import Screen
 from actiserv_server.errors import ConflictError
 from actiserv_server.review import activities as editing
+from actiserv_server.sets import choice
 from actiserv_server.sets.population import base_of
+from actiserv_server.sets.schemas import Recognised
 from actiserv_server.wearers.tables import Wearer
 
 router = guarded_router()
@@ -23,13 +25,15 @@ router = guarded_router()
 @router.get("/activities")
 def show_activities(screen: Screen) -> Response:
     session = screen.session
+    bases = [base_of(session, sensors) for sensors in PROFILES]
     owners = select(OwnActivity.name, func.count()).group_by(OwnActivity.name)
     return screen.show(
         "activities",
         activities=service.all_activities(session),
         seconds=seconds_by_activity(session),
         owners=dict(session.execute(owners).all()),
-        learnt={name for sensors in PROFILES for name in base_of(session, sensors).activities},
+        recognised=choice.recognised(session),
+        learnt={name for base in bases for name in base.activities},
     )
 
 
@@ -47,6 +51,13 @@ def show_activity(asked: Annotated[NewActivity, Query()], screen: Screen) -> Res
 def add(form: Posted, screen: Screen) -> Response:
     added = routes.add_any_activity(form.read(NewActivity), screen.session, Response())
     return screen.done(f"Wearers can now record {added.name}.", "/activities")
+
+
+@router.post("/activities/recognised")
+def choose(form: Posted, screen: Screen) -> Response:
+    names = None if form.text("automatic") else form.texts("activities")
+    choice.set_recognised(screen.session, form.read(Recognised, activities=names).activities)
+    return screen.done("The choice is saved, and a round is queued.", "/activities")
 
 
 @router.post("/activities/share")

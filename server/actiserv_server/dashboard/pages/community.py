@@ -1,5 +1,6 @@
 from fastapi import Response
 from sqlalchemy import select
+from sqlalchemy.orm import Session
 
 from actiserv_core.families import FAMILIES
 from actiserv_core.signal.grid import PROFILES, Profile
@@ -22,6 +23,17 @@ from actiserv_server.wearers.tables import Wearer
 router = guarded_router()
 
 
+def last_round(session: Session) -> Job | None:
+    rounds = select(Job).filter_by(kind="global", state="done").order_by(Job.id.desc())
+    return session.scalar(rounds.limit(1))
+
+
+def kept_bases(round_: Job | None) -> dict[str, str]:
+    """For each profile whose new base was refused, the reason."""
+    report = (round_ and round_.result) or {}
+    return {one: report[one]["kept"] for one in PROFILES if "kept" in report.get(one, ())}
+
+
 @router.get("/community")
 def show_community(screen: Screen, sensors: Profile = "accel+gyro") -> Response:
     session = screen.session
@@ -29,16 +41,21 @@ def show_community(screen: Screen, sensors: Profile = "accel+gyro") -> Response:
         select(ModuleSet, holder_count(ModuleSet.id))
         .filter_by(state="active", sensors=sensors)
         .where(ModuleSet.kind.in_(("base", "subset")))
-        .order_by(ModuleSet.kind, ModuleSet.score.desc().nulls_last(), ModuleSet.id)
+        .order_by(
+            ModuleSet.kind,
+            (ModuleSet.score - ModuleSet.base_score).desc().nulls_last(),
+            ModuleSet.id,
+        )
     )
-    rounds = select(Job).filter_by(kind="global", state="done").order_by(Job.id.desc())
+    last = last_round(session)
     return screen.show(
         "community",
         sensors=sensors,
         profiles=[(profile, profile) for profile in PROFILES],
         population=screen.sheet(population, size=10),
         base=base_of(session, sensors),
-        last_round=session.scalar(rounds.limit(1)),
+        last_round=last,
+        kept=kept_bases(last),
         activities=activities.all_activities(session),
         transitions=activities.all_transitions(session),
         training=choices.training_settings(session),

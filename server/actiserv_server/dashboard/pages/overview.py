@@ -6,11 +6,12 @@ from sqlalchemy import func, select
 
 from actiserv_server.dashboard import presence, scores
 from actiserv_server.dashboard.forms import guarded_router
+from actiserv_server.dashboard.pages.community import kept_bases, last_round
 from actiserv_server.dashboard.pages.jobs import workers_by_role
 from actiserv_server.dashboard.screen import Screen
 from actiserv_server.days import service as days
 from actiserv_server.days.schemas import Date
-from actiserv_server.releases.freezing import frozen_since
+from actiserv_server.releases.freezing import freeze_of
 from actiserv_server.wearers.tables import Wearer
 
 router = guarded_router()
@@ -35,7 +36,8 @@ def show_overview(screen: Screen, until: Date | None = None) -> Response:
         measured=sum(row.wearers for row in stages),
         mean_score=scores.mean_score(stages),
         failed_files=session.scalar(select(func.count()).where(presence.file_has_failed())),
-        frozen_since=frozen_since(session),
+        freeze=freeze_of(session),
+        kept=kept_bases(last_round(session)),
         workers=workers_by_role(session),
     )
 

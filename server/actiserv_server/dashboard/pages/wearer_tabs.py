@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any, Literal
 
 from fastapi import Response
-from sqlalchemy import select
+from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from actiserv_server.dashboard import drawings, scores
@@ -16,9 +16,11 @@ from actiserv_server.dashboard.strips import lay_out
 from actiserv_server.days.service import days_of
 from actiserv_server.days.tables import RECORDED, Day
 from actiserv_server.feedback.tables import Correction, Report
+from actiserv_server.questions.tables import Question
 from actiserv_server.recordings.tables import StoredRecording
 from actiserv_server.releases import service as releases
 from actiserv_server.releases.tables import Outcome, Release
+from actiserv_server.wear.service import summary_of
 from actiserv_server.wearers.dependencies import NamedWearer
 from actiserv_server.wearers.tables import Wearer
 
@@ -75,9 +77,12 @@ def _model(screen: Screen, wearer: Wearer) -> dict[str, Any]:
         outcomes=select(Outcome).filter_by(**own).order_by(Outcome.id.desc()),
         reports=select(Report).filter_by(**own).order_by(Report.id.desc()),
     )
+    asked = select(Question.state, func.count()).filter_by(**own)
     numbers = [row.number for row in lists["releases"].rows]
     return {
         "release": release,
+        "wear": summary_of(screen.session, wearer.id),
+        "questions": dict(screen.session.execute(asked.group_by(Question.state)).all()),
         "can_run": releases.can_run,
         "checks": scores.checks_of_releases(screen.session, wearer, numbers),
         **_insides(screen.session, wearer, release),

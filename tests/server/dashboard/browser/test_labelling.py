@@ -107,6 +107,27 @@ def test_typing_in_the_table_shows_in_the_plot_and_leaving_unsaved_asks(editor, 
     assert (asked.value.type, labels_of(device)) == ("beforeunload", [("walking", 0, 60)])
 
 
+def test_a_partly_wrong_label_is_pointed_out_and_mended(page, service, device, recording):
+    service.settle()
+    page.goto("/recordings")
+    page.get_by_role("listitem").filter(has_text="partly wrong").get_by_role("link").click()
+    expect(page.get_by_text("the rest is used")).to_be_visible()
+    expect(page.locator("#answer-lane")).to_contain_text("running")
+    assert serious_findings(page) == []
+    for doubted in page.get_by_role("button", name=re.compile("^Select")).all():
+        doubted.click()
+        page.keyboard.press("a")
+    press(page, "Save labels")
+    at = {
+        s: name
+        for name, start_s, end_s in labels_of(device)
+        for s in (10, 30)
+        if start_s < s < end_s
+    }
+    assert at == {10: "walking", 30: "sitting"}
+    expect(page.get_by_text("looks like")).to_have_count(0)
+
+
 def test_a_selection_trims(editor, device):
     drag(editor, ".signal", 15, 5)
     press(editor, "Trim to this")

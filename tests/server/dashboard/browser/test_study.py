@@ -78,3 +78,14 @@ def test_a_freeze_gives_everyone_the_base_until_it_ends(page, service, device):
     page.get_by_role("link", name="frozen").click()
     press(page, "End the freeze")
     assert device.model().name == own
+
+
+def test_the_operator_chooses_what_is_recognised(page, service):
+    page.goto("/activities")
+    for box in page.get_by_role("checkbox").all():
+        box.set_checked(box.get_attribute("value") in ("sitting", "walking"))
+    press(page, "Recognise only these")
+    assert service.admin("GET", "/recognised") == {"activities": ["sitting", "walking"]}
+    expect(page.get_by_role("checkbox", checked=True)).to_have_count(2)
+    press(page, "Follow the data again")
+    assert service.admin("GET", "/recognised") == {"activities": None}

@@ -71,7 +71,13 @@ function start(form) {
   const editor = new Editor(table.read(), Number(endS));
   const chips = buttons("[data-activity]");
   const colours = new Map(chips.map(({ dataset }) => [`${dataset.activity}`, `${dataset.colour}`]));
-  const picture = new Picture(editor, path, colours);
+  const doubtButtons = buttons("[data-doubt-from]");
+  const doubts = doubtButtons.map(({ dataset }) => ({
+    activity: "",
+    start: Number(dataset.doubtFrom),
+    end: Number(dataset.doubtTo),
+  }));
+  const picture = new Picture(editor, path, colours, doubts);
   const commands = commandsFor(editor);
   const [from, to] = part("trim").querySelectorAll("input[type=number]");
   const times = /** @type {HTMLInputElement[]} */ ([from, to]);
@@ -118,6 +124,14 @@ function start(form) {
       settle();
       // After a click the keys go on working, and a button that is now disabled loses no focus.
       if (event.detail || button.disabled) part("stage").focus({ preventScroll: true });
+    });
+  }
+  for (const [index, button] of doubtButtons.entries()) {
+    button.addEventListener("click", () => {
+      editor.select(doubts[index]);
+      editor.fit();
+      settle();
+      part("stage").focus();
     });
   }
   part("stage").addEventListener("keydown", (event) => {

@@ -24,8 +24,12 @@ function place(box, { start, end }, view) {
 export class Picture {
   #timer = 0;
 
-  /** @param {Editor} editor @param {string} path @param {Map<string, string>} colours */
-  constructor(editor, path, colours) {
+  /**
+   * @param {Editor} editor @param {string} path @param {Map<string, string>} colours
+   * @param {Span[]} doubts What the audit found unlike its label.
+   */
+  constructor(editor, path, colours, doubts) {
+    this.doubts = doubts;
     this.editor = editor;
     this.path = path;
     this.colours = colours;
@@ -35,6 +39,7 @@ export class Picture {
   draw() {
     const { labels, answers, selection, view } = this.editor;
     this.#fill("tints", labels, view, false);
+    this.#fill("doubts", this.doubts, view, false);
     this.#fill("label-lane", labels, view, true);
     this.#fill("answer-lane", answers, view, true);
     this.#fill("map-labels", labels, this.whole, false);
