@@ -70,6 +70,7 @@ def enrolment(tmp_path_factory, community_backup):
     folder = tmp_path_factory.mktemp("enrolment")
     restore(settings := settings_for(folder / "data"), community_backup)
     with serving(settings) as service:
+        service.admin("POST", "/activities", {"name": "rowing"})
         device = service.join(name="enrolled").enrol([*COMMON, "rowing"])
         service.settle()
         back_up(settings, folder / "backup.zip")

@@ -87,6 +87,9 @@ def test_withdrawal_destroys_the_sets_made_with_the_data_and_serves_their_holder
 def test_erasure_leaves_no_trace_in_any_table_or_file(trained):
     leaver = trained.join(consent=True, name="a-telling-name").enrol()
     leaver.record("a-telling-hobby", really="rowing", key="hobby", seed=1)
+    trained.admin("PATCH", "/activities", {"name": "a-telling-hobby", "shared": True})
+    leaver("POST", "/activities", {"name": "a-telling-word"})
+    trained.admin("PATCH", "/activities", {"name": "a-telling-word", "new_name": "walking"})
     leaver("PUT", "/reports/a", {"works": False, "note": "a-telling-note"})
     leaver("PUT", "/corrections/b", {"activity": "walking", "signal": packed(motion("walking", 3))})
     trained.settle()

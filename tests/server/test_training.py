@@ -78,6 +78,7 @@ def test_a_new_activity_reaches_its_wearer_and_the_others_are_kept(trained):
 def test_an_activity_reaches_everyone_only_when_several_wearers_have_recorded_it(trained):
     first, second = (trained.join(consent=True) for _ in range(2))
     trained.import_wearer(4)
+    trained.admin("POST", "/activities", {"name": "rowing"})
     first.enrol(["walking", "rowing"])
     trained.settle()
     assert first.id in trained.base()["wearers"]

@@ -60,6 +60,10 @@ def _activities() -> None:
         "former_activities",
         sa.Column("name", sa.String(), nullable=False),
         sa.Column("successor", sa.String()),
+        sa.Column("owner_id", sa.String()),
+        sa.ForeignKeyConstraint(
+            ["owner_id"], ["wearers.id"], name="fk_former_activities_owner_id", ondelete="CASCADE"
+        ),
         sa.PrimaryKeyConstraint("name", name="pk_former_activities"),
     )
 

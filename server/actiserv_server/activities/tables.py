@@ -41,6 +41,8 @@ class FormerActivity(Base):
     name: Mapped[str] = mapped_column(primary_key=True)
     successor: Mapped[str | None]
     """None if it was removed."""
+    owner_id: Mapped[str | None] = mapped_column(ForeignKey("wearers.id", ondelete="CASCADE"))
+    """Set if it was one wearer's alone, so that it is erased with them."""
 
 
 class Transition(Base):

@@ -25,7 +25,7 @@ def share(session: Session, name: str) -> Activity:
     if not activity.shared:
         activity.shared = True
         _revise_data(session, name)
-        record(session, "share_activity", activity=name)
+        record(session, "share_activity", wearer_id=activity.added_by, activity=name)
         request_round(session)
     return activity
 
@@ -47,8 +47,8 @@ def rename(session: Session, name: str, new_name: str) -> Activity:
     for wearer_id in session.scalars(select(OwnActivity.wearer_id).filter_by(name=name)).all():
         give(session, wearer_id, [new_name])
     session.execute(delete(FormerActivity).filter_by(name=new_name))
+    record(session, "rename_activity", wearer_id=activity.added_by, activity=name, to=new_name)
     _replace(session, activity, new_name)
-    record(session, "rename_activity", activity=name, to=new_name)
     return successor
 
 
@@ -58,8 +58,8 @@ def remove(session: Session, name: str) -> None:
     activity = find_activity(session, name)
     if session.scalar(select(Activity.name).where(Activity.name != name).limit(1)) is None:
         raise ConflictError("That is the last activity. Add another first.", code="last_activity")
+    record(session, "remove_activity", wearer_id=activity.added_by, activity=name)
     _replace(session, activity, None)
-    record(session, "remove_activity", activity=name)
 
 
 def _replace(session: Session, activity: Activity, successor: str | None) -> None:
@@ -68,7 +68,9 @@ def _replace(session: Session, activity: Activity, successor: str | None) -> Non
     for recording_id in session.scalars(labelled.order_by(StoredRecording.id)).all():
         rename_labels(session, recording_id, name, successor)
     session.execute(update(FormerActivity).filter_by(successor=name).values(successor=successor))
-    session.merge(FormerActivity(name=name, successor=successor))
+    owners = session.scalars(select(OwnActivity.wearer_id).filter_by(name=name)).all()
+    owner_id = owners[0] if len(owners) == 1 and not activity.shared else None
+    session.merge(FormerActivity(name=name, successor=successor, owner_id=owner_id))
     session.delete(activity)
     session.flush()
     mark_stale(session, _names(Day.totals, name))
