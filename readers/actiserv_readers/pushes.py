@@ -1,8 +1,11 @@
 """From the readings that Sensor Logger pushes to a recording in the product's units."""
 
 import math
-from collections.abc import Iterable, Iterator
+import struct
+from collections.abc import Callable, Iterable, Iterator
 from enum import IntEnum
+from functools import lru_cache
+from operator import itemgetter
 from typing import Any, Literal, NamedTuple, Protocol, TypeAlias
 
 import numpy as np
@@ -19,6 +22,7 @@ from actiserv_readers.timing.blocks import Block
 from actiserv_readers.units import squash
 
 ROW = np.dtype([("sensor", "u1"), ("time_s", "<f8"), ("values", "<f4", 3)])
+_PACKED_ROW = struct.Struct("<Bd3f")
 Rows: TypeAlias = NDArray[Any]
 Device: TypeAlias = Literal["phone", "watch"]
 
@@ -80,13 +84,13 @@ _WAYS = {None: (_WATCH, *_PHONE), "watch": (_WATCH,), "phone": _PHONE}
 
 def motion_rows(payload: Iterable[Reading]) -> Rows:
     """Whatever is not a sound reading of a motion sensor is dropped here."""
-    return np.array([row for reading in payload for row in _rows_of(reading)], ROW)
+    return np.frombuffer(b"".join([row for reading in payload for row in _rows_of(reading)]), ROW)
 
 
 def is_android(payload: Iterable[Reading]) -> bool:
     return any(
         (reading.accuracy is not None and any(_rows_of(reading)))
-        or squash(reading.name) == "totalacceleration"
+        or any(one is Sensor.TOTALACCELERATION for one, _ in _sensors_named(reading.name[:100]))
         for reading in payload
     )
 
@@ -128,21 +132,25 @@ def _sign_by_units(blocks: dict[Sensor, Block]) -> Sign | None:
     return "apple" if _is_in_g(raw) else "android"
 
 
-def _rows_of(reading: Reading) -> Iterator[tuple[Sensor, float, list[float]]]:
-    name = squash(reading.name[:100]).upper()
-    if not isinstance(reading.values, dict) or not math.isfinite(reading.time or math.nan):
+def _rows_of(reading: Reading) -> Iterator[bytes]:
+    time, values = reading.time, reading.values
+    if not isinstance(values, dict) or not time or not math.isfinite(time):
         return
-    if name == "WRISTMOTION":
-        keys = {sensor: [stem + axis for axis in "XYZ"] for sensor, stem in _WRIST.items()}
-    else:
-        keys = {Sensor[name]: list("xyz")} if name in Sensor.__members__ else {}
-    for sensor, axes in keys.items():
+    for sensor, axes_of in _sensors_named(reading.name[:100]):
         try:
-            values = [float(reading.values[axis]) for axis in axes]
+            x, y, z = map(float, axes_of(values))
         except (KeyError, TypeError, ValueError, OverflowError):
             continue
-        if all(abs(value) <= HARDEST_MS2 for value in values):
-            yield sensor, (reading.time or 0) / 1e9, values
+        if abs(x) <= HARDEST_MS2 and abs(y) <= HARDEST_MS2 and abs(z) <= HARDEST_MS2:
+            yield _PACKED_ROW.pack(sensor, time / 1e9, x, y, z)
+
+
+@lru_cache(256)
+def _sensors_named(name: str) -> list[tuple[Sensor, Callable[[dict[str, Any]], Any]]]:
+    """A message has hundreds of readings, under a few names."""
+    if (name := squash(name).upper()) == "WRISTMOTION":
+        return [(one, itemgetter(*(stem + axis for axis in "XYZ"))) for one, stem in _WRIST.items()]
+    return [(Sensor[name], itemgetter(*"xyz"))] if name in Sensor.__members__ else []
 
 
 def _block(rows: Rows, sensor: int) -> Block:

@@ -9,9 +9,10 @@ import math
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
-from sqlalchemy import delete, func, select
+from sqlalchemy import Row, bindparam, delete, func, select
 from sqlalchemy.orm import Session
 
 from actiserv import Recording
@@ -44,6 +45,21 @@ _PIECE_HOPS = 8
 # until it is sure of a walk, and must have done so before those that are stored.
 _REACH_S = 24 * HOP_S + WINDOW_S + LONGEST_GAP_S
 _MOST_JOINED_BYTES = 500_000 * ROW.itemsize
+
+_IS_NEAR = (
+    (LiveBatch.wearer_id == bindparam("wearer"))
+    & (LiveBatch.stream == bindparam("stream"))
+    & (LiveBatch.last_s >= bindparam("since_s"))
+    & (LiveBatch.first_s <= bindparam("until_s"))
+)
+_SIZE_OF_NEAR = select(func.sum(func.length(LiveBatch.readings))).where(_IS_NEAR)
+_NEAR = (
+    select(
+        LiveBatch.number, LiveBatch.android, LiveBatch.first_s, LiveBatch.last_s, LiveBatch.readings
+    )
+    .where(_IS_NEAR)
+    .order_by(LiveBatch.first_s)
+)
 
 
 def take_message(session: Session, wearer: Wearer, message: Message, how: Pushing) -> PushReceipt:
@@ -103,17 +119,12 @@ def _store(
     return LiveBatch(**columns), insert_if_absent(session, LiveBatch, **columns)
 
 
-def _neighbours(session: Session, batch: LiveBatch) -> Sequence[LiveBatch]:
-    near = (
-        (LiveBatch.wearer_id == batch.wearer_id)
-        & (LiveBatch.stream == batch.stream)
-        & (LiveBatch.last_s >= batch.first_s - _REACH_S)
-        & (LiveBatch.first_s <= batch.last_s + _REACH_S)
-    )
-    size = select(func.sum(func.length(LiveBatch.readings))).where(near)
-    if (session.scalar(size) or 0) > _MOST_JOINED_BYTES:
+def _neighbours(session: Session, batch: LiveBatch) -> Sequence[Row[Any]]:
+    connection, near = session.connection(), {"wearer": batch.wearer_id, "stream": batch.stream}
+    asked = {**near, "since_s": batch.first_s - _REACH_S, "until_s": batch.last_s + _REACH_S}
+    if (connection.scalar(_SIZE_OF_NEAR, asked) or 0) > _MOST_JOINED_BYTES:
         raise TooLargeError("The stream has too many readings. Lower the rate or the batch period.")
-    return session.scalars(select(LiveBatch).where(near).order_by(LiveBatch.first_s)).all()
+    return connection.execute(_NEAR, asked).all()
 
 
 def _stretches(recording: Recording) -> Iterator[tuple[int, Recording]]:
@@ -153,7 +164,7 @@ def _classify(
 
 
 def _whole_pieces(
-    hop: int, stretch: Recording, near: Sequence[LiveBatch]
+    hop: int, stretch: Recording, near: Sequence[Row[Any]]
 ) -> Iterator[tuple[str, Recording]]:
     """Pieces overlap by a hop, so that no window is lost between them."""
     first = math.ceil(hop / _PIECE_HOPS) * _PIECE_HOPS

@@ -5,6 +5,7 @@ so a round costs the same for a million wearers as for ten, and idle devices cos
 """
 
 from datetime import timedelta
+from functools import lru_cache
 
 from sqlalchemy import bindparam, select, update
 from sqlalchemy.orm import Session
@@ -71,13 +72,19 @@ def model_to_read(session: Session, wearer: Wearer, sensors: Profile) -> Model:
     """For a file or a stream: the wearer's own, unless the signal lacks what that reads."""
     if wearer.sensors == sensors or (wearer.sensors, sensors) == ("accel", "accel+gyro"):
         return model_for(session, wearer)
-    return Model.from_bytes(bytes_of(shared_set(session, sensors)))
+    return _parsed(bytes_of(shared_set(session, sensors)), None)
 
 
 def model_of(release: Release) -> Model:
     if release.withdrawn:
         raise NotFoundError(f"Release {release.number} was withdrawn.", code="withdrawn")
-    return Model.from_bytes(bytes_of(release.module_set)).with_mask(release.mask)
+    return _parsed(bytes_of(release.module_set), release.mask)
+
+
+@lru_cache(64)
+def _parsed(set_bytes: bytes, mask: bytes | None) -> Model:
+    """A phone that pushes needs its model every second."""
+    return Model.from_bytes(set_bytes).with_mask(mask)
 
 
 def find_release(session: Session, wearer: Wearer, number: int) -> Release:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import UTC, date, datetime, timedelta, tzinfo
 
 import numpy as np
-from sqlalchemy import insert, select, update
+from sqlalchemy import bindparam, insert, select, update
 from sqlalchemy.orm import Session
 
 from actiserv import InputError
@@ -20,6 +20,18 @@ from actiserv_server.wearers.tables import Wearer
 
 _EARLIEST = datetime(2000, 1, 1, tzinfo=UTC)
 _MOST_AHEAD = timedelta(days=1)
+
+# Every push runs these, and building a statement takes longer than running it.
+_IS_OWN = TimelineBlock.wearer_id == bindparam("wearer")
+_IS_BLOCK = _IS_OWN & (TimelineBlock.number == bindparam("block"))
+_BLOCK = select(TimelineBlock.data).where(_IS_BLOCK)
+_REWRITE = update(TimelineBlock).where(_IS_BLOCK)
+_NEWEST = (
+    select(TimelineBlock.number, TimelineBlock.data)
+    .where(_IS_OWN)
+    .order_by(TimelineBlock.number.desc())
+    .limit(1)
+)
 
 
 def zone_of(wearer: Wearer) -> tzinfo:
@@ -37,15 +49,17 @@ def require_plausible_times(first_s: float, last_s: float) -> None:
 def add_track(session: Session, wearer: Wearer, track: Track) -> None:
     stale: set[date] = set()
     for number, new in blocks_of(track):
-        key = {"wearer_id": wearer.id, "number": number}
-        stored = session.scalar(select(TimelineBlock.data).filter_by(**key))
+        key = {"wearer": wearer.id, "block": number}
+        stored = session.connection().scalar(_BLOCK, key)
         old = unpack(number, stored) if stored else joined([])
         if (data := pack(merged(old, new))) == stored:
             continue
         if stored:
-            session.execute(update(TimelineBlock).filter_by(**key).values(data=data))
+            session.connection().execute(_REWRITE, {**key, "data": data})
         else:
-            session.execute(insert(TimelineBlock).values(**key, data=data))
+            session.execute(
+                insert(TimelineBlock).values(wearer_id=wearer.id, number=number, data=data)
+            )
         stale.update(_dates_reached(joined([old, new]), zone_of(wearer)))
     for day in sorted(stale):
         insert_if_absent(session, StaleDay, wearer_id=wearer.id, date=day)
@@ -59,8 +73,7 @@ def track_of(session: Session, wearer_id: str, first_hop: int, stop_hop: int) ->
 
 
 def newest_block(session: Session, wearer_id: str) -> Track | None:
-    own = select(TimelineBlock.number, TimelineBlock.data).filter_by(wearer_id=wearer_id)
-    block = session.execute(own.order_by(TimelineBlock.number.desc()).limit(1)).first()
+    block = session.connection().execute(_NEWEST, {"wearer": wearer_id}).first()
     return unpack(*block) if block else None
 
 
