@@ -5,12 +5,12 @@ from pathlib import Path
 
 import click
 import numpy as np
-from actiserv_learning.starter.corpus import read_corpus
-from actiserv_learning.starter.pool import POOL_WINDOWS, Pool, without_sources
-from actiserv_learning.starter.training import train_starter
 from threadpoolctl import threadpool_limits
 
 from actiserv import Model
+from actiserv_learning.starter.corpus import read_corpus
+from actiserv_learning.starter.pool import POOL_WINDOWS, Pool, without_sources
+from actiserv_learning.starter.training import train_starter
 from benchmarks.page import Table, with_table
 from rig.steps import OXFORD, PEBBLE, Walk, errors, nameless, read_walks, skipping_to
 

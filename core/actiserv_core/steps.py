@@ -27,9 +27,9 @@ _LAGS = range(16, 36)  # in every second sample: 0.64 to 1.4 s holds a stride, o
 _LARGEST_SWING = 4095
 
 # Regularity is in Q8.
-_BAR_ON_FOOT, _BAR_UNNAMED, _BAR_OTHERWISE = 102, 141, 154
+_BAR_ON_FOOT, _BAR_UNNAMED, _BAR_NEVER = 141, 154, 288
 _PAUSE = 102
-_CONFIRMED, _SUREST = 384, 460
+_CONFIRMED, _SUREST = 192, 392
 _MOST_HELD = 60
 
 _ON_FOOT = re.compile(r"(?<![a-z])(walk|run|jog|hik|stair|upstair|downstair)")
@@ -41,11 +41,13 @@ Walk: TypeAlias = "array[int]"
 def bars_of(activities: Sequence[str]) -> Ints:
     """The regularity that steps need during each activity.
 
-    A model that names nothing on foot, such as one of exercises or in another language, cannot
-    say whether the wearer walks, so regularity alone decides.
+    Pedalling and rowing are as regular as any walk, so no regularity will do for them. The answer
+    `other` does not say whether the wearer walks, nor can a model that names nothing on foot, such
+    as one in another language: there regularity alone decides.
     """
     on_foot = [bool(_ON_FOOT.search(name)) for name in activities]
-    return np.where(on_foot, _BAR_ON_FOOT, _BAR_OTHERWISE if any(on_foot) else _BAR_UNNAMED)
+    unnamed = [name == "other" or not any(on_foot) for name in activities]
+    return np.where(on_foot, _BAR_ON_FOOT, np.where(unnamed, _BAR_UNNAMED, _BAR_NEVER))
 
 
 def count_steps(walk: Walk, windows: Counts, bars: Ints, *, gravity: bool) -> Ints:

@@ -16,12 +16,12 @@ enum {
     LARGEST_SWING = 4095,
 
     /* Regularity is in Q8. */
-    BAR_ON_FOOT = 102,
-    BAR_UNNAMED = 141,
-    BAR_OTHERWISE = 154,
+    BAR_ON_FOOT = 141,
+    BAR_UNNAMED = 154,
+    BAR_NEVER = 288,
     PAUSE = 102,
-    CONFIRMED = 384,
-    SUREST = 460,
+    CONFIRMED = 192,
+    SUREST = 392,
     MOST_HELD = 60
 };
 
@@ -98,9 +98,11 @@ static bool is_on_foot(actiserv_name name) {
 }
 
 static int32_t bar_of(const actiserv_state *state) {
-    if (is_on_foot(actiserv_activity_name(state, state->answer))) return BAR_ON_FOOT;
+    actiserv_name answer = actiserv_activity_name(state, state->answer);
+    if (is_on_foot(answer)) return BAR_ON_FOOT;
+    if (actiserv_name_is(answer, "other")) return BAR_UNNAMED;
     for (int activity = 0; activity < state->set.activities; activity++) {
-        if (is_on_foot(actiserv_activity_name(state, activity))) return BAR_OTHERWISE;
+        if (is_on_foot(actiserv_activity_name(state, activity))) return BAR_NEVER;
     }
     return BAR_UNNAMED;
 }
