@@ -14,6 +14,7 @@ def measure(folds: list[Fold]) -> dict[str, float | str]:
         folds=numbers,
         seed=0,
         processes=1,
+        with_feedback=False,
     ).stages
     base, last = stages[0], stages[-1]
     rows: dict[str, float | str] = {stage.title: 100 * stage.live for stage in stages}

@@ -36,7 +36,8 @@ def test_the_demo_reports_four_stages_stays_up_and_leaves_nothing(tmp_path):
     assert sum(day["worn_min"] > 300 and len(day["minutes"]) == 3 for day in days) >= 6
     assert "The days are made up" in demo.log.read_text()
     assert undocumented_keys("demo", figures) == set()
-    assert (status["wearers"], status["jobs"]["queued"], status["jobs"]["failed"]) == (3, 0, 0)
+    assert (status["wearers"], status["jobs"]["queued"], status["jobs"]["failed"]) == (4, 0, 0)
+    assert figures["asked"]["answered"] > 0.9
     assert (exit_status, list(scratch.iterdir()), real_database.exists()) == (0, [], False)
     assert not any(map(is_alive, children))
 

@@ -8,6 +8,7 @@ from click.testing import CliRunner
 from actiserv import InputError
 from actiserv_cli.arguments.studies import open_study
 from actiserv_cli.commands.evaluate import command
+from actiserv_learning.evaluation.feedback import WAYS
 from actiserv_learning.evaluation.figures import summarise
 from actiserv_learning.evaluation.protocol import Answers, HeldOut, Trial
 from rig.motion import write_study
@@ -58,7 +59,10 @@ def test_every_stage_is_reported_in_json_and_in_a_page_that_stands_alone(tmp_pat
     assert stages == [("base", 0), *personal]
     assert (found["folds"], found["windows"]) == ([0, 1], 2 * 3 * 9)
     assert found["stages"][-1]["wearers"] == {"w0": 1, "w1": 1}
+    assert [row["feedback"] for row in found["feedback"]] == list(WAYS)
+    assert {row["lost_over_2_points"] for row in found["feedback"]} == {0}
     page = (tmp_path / "study-evaluation.html").read_text()
+    assert "wear and ten questions" in page
     assert "&lt;b&gt;running" in page
     assert not any(text in page for text in ("<b>", "<script", "http"))
 

@@ -31,8 +31,9 @@ def command(
     """Run the whole loop against a real local service.
 
     Three wearers in four become the community. The others join as newcomers through the SDK, enrol
-    with their first visit, and are scored on their later ones. Without STUDY it uses real shoulder
-    exercises. The service keeps its data in a scratch folder, which is deleted at the end.
+    with their first visit, and are scored on their later ones. One joins again, records nothing
+    and only answers questions. Without STUDY it uses real shoulder exercises. The service keeps
+    its data in a scratch folder, which is deleted at the end.
     """
     credit = shoulder.CREDIT if is_shoulder(source) else None
     interrupt_on_sigterm()
@@ -81,6 +82,12 @@ def _print_figures(figures: dict[str, Any]) -> None:
         f"The newcomers enrolled with up to {ENROLMENT_S:.0f} s of each activity, "
         f"and were scored on {figures['windows']:,} later windows. "
         "A stage that was held back shows the release still in force."
+    )
+    asked = figures["asked"]
+    out.print(
+        f"\n{asked['wearer']}, whom the base serves worst, joined again and recorded nothing: "
+        f"{asked['base']:.1%} at first, {asked['wear']:.1%} after wearing the device, "
+        f"and {asked['answered']:.1%} after {asked['answers']} answers."
     )
 
 

@@ -51,6 +51,7 @@ from actiserv_learning.settings import Settings
     metavar="N",
     help=f"How many to run side by side.  [default: one a core, up to {FOLDS}]",
 )
+@click.option("--no-feedback", is_flag=True, help="Measure only enrolment, in about half the time.")
 @seed_option
 @json_option
 def command(
@@ -60,6 +61,7 @@ def command(
     folds: tuple[int, ...],
     report: Path | None,
     processes: int | None,
+    no_feedback: bool,
     seed: int,
     as_json: bool,
 ) -> None:
@@ -67,7 +69,8 @@ def command(
 
     Each of four folds holds out every fourth wearer and trains on the others. A held-out wearer
     enrols with 10 s, and with 60 s, of each activity from their first visit. Their later visits
-    are streamed through the model that a device would download.
+    are streamed through the model that a device would download. Then the same wearer starts again,
+    and only shares that first visit unlabelled, corrects ten answers, or answers ten questions.
     """
     with held_warnings() as in_reading, progress() as bars:
         opened = open_study(study)
@@ -82,6 +85,7 @@ def command(
             folds=folds or range(FOLDS),
             seed=seed,
             processes=processes or min(cpu_count(), FOLDS),
+            with_feedback=not no_feedback,
             watcher=Terminal(bars),
         )
     if as_json:
@@ -107,3 +111,16 @@ def _print(evaluation: Evaluation) -> None:
         counts = (stage.released, stage.made_worse) if stage.enrolment_s else ()
         table.add_row(stage.title, *(f"{share:.1%}" for share in shares), *map(str, counts))
     out.print(table)
+    if evaluation.feedback:
+        out.print()
+        out.print(_feedback_table(evaluation))
+
+
+def _feedback_table(evaluation: Evaluation) -> Table:
+    headers = ("live", "errors removed", "lost over 2 points", "worst change")
+    table = Table("with no enrolment", *(Column(h, justify="right") for h in headers), box=None)
+    for row in evaluation.feedback:
+        removed = "" if row.errors_removed is None else f"{row.errors_removed:.0%}"
+        losses = str(row.lost_over_2_points), f"{100 * row.worst_change:+.1f}"
+        table.add_row(row.feedback, f"{row.live:.1%}", removed, *losses)
+    return table

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import click
 
-from actiserv_cli.arguments.studies import open_study
+from actiserv_cli.arguments.studies import open_study, unlabelled_option
 from actiserv_cli.output.console import held_warnings, json_option, out, print_json, progress, warn
 from actiserv_cli.remote.admin import (
     as_admin,
@@ -14,14 +14,16 @@ from actiserv_cli.remote.admin import (
     warn_of_missing_roles,
 )
 from actiserv_cli.remote.importing import send_study
+from actiserv_readers.studies.rests import Unlabelled, with_unlabelled
 
 
 @click.command()
 @click.argument("source", metavar="STUDY")
 @click.option("--wait", is_flag=True, help="Return only when the training that follows is over.")
+@unlabelled_option
 @json_option
 @data_dir_option
-def command(source: str, wait: bool, as_json: bool, data_dir: Path) -> None:
+def command(source: str, wait: bool, unlabelled: Unlabelled, as_json: bool, data_dir: Path) -> None:
     """Send a study to a running service. A second time adds nothing.
 
     STUDY is a folder or zip with labels.csv or with a folder for each activity, or `shoulder`. Its
@@ -30,7 +32,7 @@ def command(source: str, wait: bool, as_json: bool, data_dir: Path) -> None:
     """
     with ExitStack() as stack, progress() as bars:
         with held_warnings():
-            study = open_study(source)
+            study = with_unlabelled(open_study(source), unlabelled)
             api = stack.enter_context(as_admin(data_dir))
             failed_before = fetch_status(api)["jobs"]["failed"]
             counts = send_study(api, study, study.entries, bars)

@@ -22,7 +22,7 @@ from actiserv_cli.output.console import (
 )
 from actiserv_cli.output.places import files_of, require_writable_file
 from actiserv_core.model.decisions import require_readable
-from actiserv_learning.audit import audit, without_suspects
+from actiserv_learning.audit import Suspect, audit, without_suspects
 from actiserv_learning.contexts import merge_postures
 from actiserv_learning.examples import Examples
 from actiserv_learning.personal import STAGES, Outcome
@@ -69,11 +69,7 @@ def command(
     target.parent.mkdir(parents=True, exist_ok=True)
     model.save(target)
 
-    warnings = [
-        f"{s.recording} is labelled {s.activity} but looks like {s.looks_like}, so it was set "
-        "aside. Check the label, or record it again."
-        for s in suspects
-    ]
+    warnings = [*map(_set_aside, suspects)]
     warnings += left_out(opened, own) + _not_learnt(own, model)
     if kept is None:
         warnings.append(f"No stage improved on the base model, so {target} is that model.")
@@ -87,6 +83,15 @@ def command(
         out.print(f"Wrote {target}: {stage}, {len(model.to_bytes()):,} bytes.", soft_wrap=True)
     for message in warnings:
         warn(message)
+
+
+def _set_aside(suspect: Suspect) -> str:
+    part = f"{suspect.share:.0%} of it " if suspect.spans else ""
+    return (
+        f"{suspect.recording} is labelled {suspect.activity} but {part}looks like "
+        f"{suspect.looks_like}, so {'that' if part else 'it'} was set aside. Check the label, or "
+        "record it again."
+    )
 
 
 def _of_one_wearer(study: Study, wearer: str | None) -> Study:
@@ -119,6 +124,8 @@ def _figures(outcome: Outcome) -> dict[str, object]:
 def _line(outcome: Outcome) -> str:
     if not outcome.released:
         return f"{outcome.stage:<10} held back. {outcome.reason}"
+    if not outcome.checked:
+        return f"{outcome.stage:<10} kept, with too little data to hold any back as a check."
     change = f"went from {outcome.previous_accuracy:.1%} to {outcome.accuracy:.1%}"
     if math.isclose(outcome.accuracy, outcome.previous_accuracy):
         change = f"stayed at {outcome.accuracy:.1%}, and is surer"

@@ -7,7 +7,7 @@ import click
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from actiserv_cli.arguments.studies import open_study
+from actiserv_cli.arguments.studies import open_study, unlabelled_option
 from actiserv_cli.arguments.training import family_option, seed_option, sensors_option
 from actiserv_cli.output.console import (
     Terminal,
@@ -21,11 +21,13 @@ from actiserv_cli.output.console import (
 from actiserv_cli.output.places import require_writable_folder
 from actiserv_core.signal.grid import Profile
 from actiserv_learning.dropped_labels import describe_dropped, dropped_labels
+from actiserv_learning.likeness import alike_groups
 from actiserv_learning.offline import Trained
 from actiserv_learning.population import population_size, train_round
 from actiserv_learning.settings import Settings
 from actiserv_learning.studies import left_out, read_examples
 from actiserv_learning.trained_folder import BASE, save_trained
+from actiserv_readers.studies.rests import Unlabelled, with_unlabelled
 
 
 @click.command()
@@ -46,6 +48,7 @@ from actiserv_learning.trained_folder import BASE, save_trained
     metavar="N",
     help="Read only so many features, chosen by forward selection, for a smaller model.",
 )
+@unlabelled_option
 @seed_option
 @json_option
 def command(
@@ -54,6 +57,7 @@ def command(
     family: str,
     sensors: Profile | None,
     max_features: int | None,
+    unlabelled: Unlabelled,
     seed: int,
     as_json: bool,
 ) -> None:
@@ -65,10 +69,10 @@ def command(
     """
     require_writable_folder(folder)
     with held_warnings() as in_reading, progress() as bars, threadpool_limits(1):
-        opened, rng = open_study(study), np.random.default_rng(seed)
+        opened, rng = with_unlabelled(open_study(study), unlabelled), np.random.default_rng(seed)
         examples = read_examples(opened, sensors, Terminal(bars))
         sets = train_round(examples, Settings(family=family, max_features=max_features), rng)
-        total = population_size(len(examples.wearers))
+        total = population_size(len(examples.wearers)) + len(alike_groups(examples))
         candidates = list(bars.track(sets, total=total, description="Training"))
         trained = Trained.from_round(candidates, examples, rng)
         dropped = dropped_labels(examples, seed)

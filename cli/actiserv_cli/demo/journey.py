@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
-from actiserv import Client, Model, UnreachableError
+from actiserv import Client, Model, SyncReport, UnreachableError
 from actiserv.transport import Connection
 from actiserv_cli.demo.service import Running
 from actiserv_core.signal.windows import cut_windows
@@ -83,9 +83,10 @@ def correct_one(client: Client, newcomer: Newcomer) -> Correction | None:
     return Correction(result.activity, activity)
 
 
-def settle(client: Client) -> None:
-    if client.sync(wait_s=_LONGEST_WAIT_S).training:
+def settle(client: Client) -> SyncReport:
+    if (report := client.sync(wait_s=_LONGEST_WAIT_S)).training:
         raise UnreachableError(f"Training took over {_LONGEST_WAIT_S} s. Try a smaller study.")
+    return report
 
 
 def _released_model(api: Connection, number: int) -> Model:

@@ -1,7 +1,7 @@
 """The demo from the first import to its figures."""
 
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from statistics import mean
 from typing import Any
 
@@ -10,6 +10,7 @@ from rich.progress import Progress
 from actiserv import ActiServError, Client, InputError
 from actiserv.transport import Connection
 from actiserv_cli.demo import days, journey
+from actiserv_cli.demo.asked import wear_and_answer
 from actiserv_cli.demo.journey import STAGES, Correction, Reached
 from actiserv_cli.demo.service import Running
 from actiserv_cli.output.console import err, warn
@@ -39,14 +40,15 @@ def play(running: Running, study: Study, bars: Progress, *, with_days: bool) -> 
         ]
         for visit in bars.track(visits, description="Learning from the corrections"):
             journey.settle(visit.client)
+        if not (windows := sum(visit.windows for visit in visits)):
+            raise InputError(
+                f"{study.name} leaves no labelled window to score for {', '.join(newcomers)}. "
+                "Add a second visit, or longer labels."
+            )
+        asked = _only_ask(running, admin, study, visits)
         _require_no_failure(admin)
         if with_days:
             _make_up_days(admin, study, visits, bars)
-    if not (windows := sum(visit.windows for visit in visits)):
-        raise InputError(
-            f"{study.name} leaves no labelled window to score for {', '.join(newcomers)}. "
-            "Add a second visit, or longer labels."
-        )
     return {
         "study": study.name,
         "community": len(study.wearers) - len(newcomers),
@@ -54,7 +56,18 @@ def play(running: Running, study: Study, bars: Progress, *, with_days: bool) -> 
         "windows": windows,
         "stages": [_summary(stage, visits, windows) for stage in STAGES],
         "corrections": sum(visit.correction is not None for visit in visits),
+        "asked": asked,
     }
+
+
+def _only_ask(
+    running: Running, admin: Connection, study: Study, visits: list[_Visit]
+) -> dict[str, Any]:
+    """The newcomer whom the base serves worst joins again, and this time records nothing."""
+    worst = min((v for v in visits if v.windows), key=lambda v: v.right["base"] / v.windows)
+    newcomer = replace(load_newcomer(study, worst.wearer), name=f"{worst.wearer}, only asked")
+    client = journey.join(running, admin, newcomer, running.data_dir / "devices" / "asked")
+    return {"wearer": worst.wearer} | wear_and_answer(client, newcomer)
 
 
 def _train_community(admin: Connection, study: Study, newcomers: list[str], bars: Progress) -> None:

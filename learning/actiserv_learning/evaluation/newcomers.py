@@ -31,6 +31,7 @@ class Newcomer:
     name: str
     sensors: Profile
     enrolment: list[tuple[str, Recording]]
+    first: list[Labelled]
     later: list[Labelled]
     one_visit: bool
     """Then the first half of each label enrols, and the second half is scored."""
@@ -67,7 +68,7 @@ def load_newcomer(study: Study, wearer: str, enrolment_s: float = ENROLMENT_S) -
     profiles = {each.recording.sensors for each in first + later}
     poorest: Profile = max(profiles, key=["accel+gyro", "accel", "linear"].index)
     enrolment = list(_enrolment(first, enrolment_s))
-    return Newcomer(wearer, poorest, enrolment, later, one_visit=not visits)
+    return Newcomer(wearer, poorest, enrolment, first, later, one_visit=not visits)
 
 
 def _enrolment(visit: list[Labelled], most_s: float) -> Iterator[tuple[str, Recording]]:

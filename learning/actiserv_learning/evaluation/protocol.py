@@ -17,16 +17,16 @@ from actiserv_core.signal.windows import cut_windows
 from actiserv_learning.audit import audit, without_suspects
 from actiserv_learning.checks import decide
 from actiserv_learning.contexts import merge_postures
+from actiserv_learning.evaluation.day import day_of
 from actiserv_learning.evaluation.newcomers import Labelled, load_newcomer
 from actiserv_learning.examples import Examples, features_of
 from actiserv_learning.offline import Trained
 from actiserv_learning.population import train_round
 from actiserv_learning.settings import Settings
+from actiserv_learning.wear.reading import UNLABELLED
 from actiserv_readers.study import Study
 
 ENROLMENTS_S = (10, 60)
-
-_UNLABELLED = ""
 
 
 class Answers(NamedTuple):
@@ -58,12 +58,17 @@ class Trial:
 
 @dataclass(frozen=True)
 class HeldOut:
-    """`later` holds every window of the later visits, labelled or not, as a device sees them."""
+    """`later` holds every window of the later visits, labelled or not, as a device sees them.
+
+    So does `first` for the first visit, and `day` for its labelled time in shuffled bouts.
+    """
 
     name: str
     enrolments: dict[int, Examples]
     later: Examples
     one_visit: bool
+    first: Examples
+    day: Examples
 
     @classmethod
     def load(cls, study: Study, wearer: str, sensors: Profile) -> Self:
@@ -71,19 +76,21 @@ class HeldOut:
         newcomers = {seconds: load_newcomer(study, wearer, seconds) for seconds in ENROLMENTS_S}
         enrolments = {s: _enrolled(n.enrolment, wearer, sensors) for s, n in newcomers.items()}
         newcomer = newcomers[ENROLMENTS_S[0]]
-        visits = [_streamed(visit, wearer, number) for number, visit in enumerate(newcomer.later)]
-        later = Examples.concat(visits).as_profile(sensors)
-        return cls(wearer, enrolments, later, newcomer.one_visit)
+        later = _all_streamed(newcomer.later, wearer, sensors)
+        day = _all_streamed(day_of(newcomer.first, np.random.default_rng(0)), wearer, sensors)
+        # The whole of an only visit would hold the windows that are scored.
+        first = day if newcomer.one_visit else _all_streamed(newcomer.first, wearer, sensors)
+        return cls(wearer, enrolments, later, newcomer.one_visit, first, day)
 
     @property
     def can_be_scored(self) -> bool:
-        return bool((self.later.activity != _UNLABELLED).any())
+        return bool((self.later.activity != UNLABELLED).any())
 
     def answers(self, model: Model) -> Answers:
         decided, names = decide(model, self.later), np.array(model.activities)
-        truth = merge_postures(self.later, keep=[*model.activities, _UNLABELLED]).activity
+        truth = merge_postures(self.later, keep=[*model.activities, UNLABELLED]).activity
         every = [truth, names[decided.window], names[decided.live], decided.reliability / ONE]
-        return Answers(*(column[truth != _UNLABELLED] for column in [*every, decided.unknown]))
+        return Answers(*(column[truth != UNLABELLED] for column in [*every, decided.unknown]))
 
 
 def train_community(community: Examples, settings: Settings, rng: np.random.Generator) -> Trained:
@@ -119,6 +126,11 @@ def _enrolled(pieces: list[tuple[str, Recording]], wearer: str, sensors: Profile
         Examples.from_recording(piece, [Span(activity)], wearer=wearer, name=str(number))
         for number, (activity, piece) in enumerate(pieces)
     ]
+    return Examples.concat(parts).as_profile(sensors) if parts else Examples.empty(sensors)
+
+
+def _all_streamed(visits: list[Labelled], wearer: str, sensors: Profile) -> Examples:
+    parts = [_streamed(visit, wearer, number) for number, visit in enumerate(visits)]
     return Examples.concat(parts).as_profile(sensors) if parts else Examples.empty(sensors)
 
 

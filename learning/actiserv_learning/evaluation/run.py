@@ -8,6 +8,7 @@ from joblib import Parallel, delayed
 
 from actiserv_core.errors import InputError
 from actiserv_core.signal.grid import Profile
+from actiserv_learning.evaluation.feedback import FeedbackFigures, summarise_feedback, try_feedback
 from actiserv_learning.evaluation.figures import StageFigures, summarise
 from actiserv_learning.evaluation.newcomers import fold_of
 from actiserv_learning.evaluation.protocol import HeldOut, train_community, try_wearer
@@ -28,6 +29,7 @@ class Evaluation:
     activities: list[str]
     windows: int
     stages: list[StageFigures]
+    feedback: list[FeedbackFigures]
     warnings: list[str]
 
 
@@ -39,6 +41,7 @@ def evaluate(
     folds: Sequence[int],
     seed: int,
     processes: int,
+    with_feedback: bool = True,
     watcher: Watcher = UNWATCHED,
 ) -> Evaluation:
     """The figures do not depend on the number of processes."""
@@ -89,6 +92,17 @@ def evaluate(
         )
         each = watcher.track(tried, total=len(wearers), description="Personalising")
         stages = summarise(trial for trials in each for trial in trials)
+        given = parallel(
+            delayed(try_feedback)(
+                trained[fold_by_name[wearer.name]],
+                wearer,
+                np.random.default_rng([seed, 1, study.wearers.index(wearer.name)]),
+            )
+            for wearer in (wearers if with_feedback else [])
+        )
+        feedback = summarise_feedback(
+            watcher.track(given, total=len(wearers) * with_feedback, description="Feedback")
+        )
     confusion = stages[0].confusion
     return Evaluation(
         study=study.name,
@@ -98,6 +112,7 @@ def evaluate(
         activities=list(confusion),
         windows=sum(sum(row.values()) for row in confusion.values()),
         stages=stages,
+        feedback=feedback,
         warnings=left_out(study, examples) + _warnings(everyone),
     )
 
