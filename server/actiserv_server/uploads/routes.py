@@ -12,8 +12,8 @@ from actiserv_server.uploads.receiving import TAKES_A_FILE, Received
 from actiserv_server.uploads.schemas import (
     FileReceipt,
     ImportedFile,
-    Named,
     OwnFile,
+    StudyQuery,
     StudyReceipt,
     WearFileReceipt,
     WearFileView,
@@ -112,7 +112,9 @@ def import_file(
 
 @admin.post("/studies", openapi_extra=TAKES_A_FILE)
 def import_study(
-    query: Annotated[Named, Query()], file: Received, session: Transaction
+    query: Annotated[StudyQuery, Query()], file: Received, session: Transaction
 ) -> StudyReceipt:
     """A study as a zip, all or nothing. Its wearers count as consenting."""
-    return service.import_study(session, file.stream, filename=query.filename or file.filename)
+    return service.import_study(
+        session, file.stream, filename=query.filename or file.filename, unlabelled=query.unlabelled
+    )

@@ -6,6 +6,7 @@ from pydantic import AliasChoices, AwareDatetime, Field, model_validator
 from actiserv import InputError
 from actiserv_core.signal.grid import Profile
 from actiserv_readers.options import DateOrder, Options, Sign
+from actiserv_readers.studies.rests import Unlabelled
 from actiserv_server.http.schemas import ActivityName, Body, Name, View
 from actiserv_server.recordings.schemas import Receipt
 from actiserv_server.uploads.tables import FileState
@@ -109,6 +110,12 @@ class WearFileView(View):
 
 class WearFileReceipt(WearFileView, Receipt):
     pass
+
+
+class StudyQuery(Named):
+    unlabelled: Unlabelled = Field(
+        default="ignore", description="`other` learns that answer from the time outside labels."
+    )
 
 
 class StudyReceipt(View):

@@ -14,6 +14,7 @@ from actiserv_core.signal.recording import Span
 from actiserv_core.wire.signal import MOST_SAMPLES, pack_signal, unpack_signal
 from actiserv_readers.options import Options
 from actiserv_readers.source import open_path
+from actiserv_readers.studies.rests import Unlabelled, with_unlabelled
 from actiserv_readers.study import Entry, Study, read_study
 from actiserv_server.audit.service import record
 from actiserv_server.jobs.training import request_round
@@ -98,12 +99,14 @@ def import_wear(
     return receipt
 
 
-def import_study(session: Session, stream: IO[bytes], *, filename: str | None) -> StudyReceipt:
+def import_study(
+    session: Session, stream: IO[bytes], *, filename: str | None, unlabelled: Unlabelled = "ignore"
+) -> StudyReceipt:
     warnings: list[str] = []
     with on_disk(stream) as path, TemporaryFile() as spool:
         name = plain_name(filename) or "study.zip"
         study = read_study(path, warn=warnings.append, name=name, most_samples=MOST_STUDY_SAMPLES)
-        parts = list(_spool(study, spool))
+        parts = list(_spool(with_unlabelled(study, unlabelled), spool))
         spool.seek(0)
         counts = _count(
             import_recording(
