@@ -13,7 +13,7 @@ import numpy as np
 
 from actiserv_core.errors import InputError
 from actiserv_core.model.model import Model
-from actiserv_learning.checks import Check, check, split_in_blocks
+from actiserv_learning.checks import check, split_in_blocks
 from actiserv_learning.examples import Examples
 from actiserv_learning.feedback import Feedback
 
@@ -31,8 +31,8 @@ class Outcome:
     """What became of one stage.
 
     The three accuracies are on the same labelled windows: of this stage, of the release in force
-    before it, and of the base. `checked` counts the held-back windows that the stage was judged
-    on. With none, nothing was measured but the wearer's taps, which it was made from.
+    before it, and of the base. A release from an earlier job has seen those windows, and gets none.
+    `checked` counts the held-back ones. The others are taps, which the stage was made from.
     """
 
     stage: Stage
@@ -41,7 +41,7 @@ class Outcome:
     released: bool
     reason: str
     accuracy: float = 0.0
-    previous_accuracy: float = 0.0
+    previous_accuracy: float | None = None
     base_accuracy: float = 0.0
     checked: int = 0
     fitness: tuple[float, ...] = ()
@@ -157,28 +157,34 @@ class Ladder:
         reason: str | None = None,
     ) -> Outcome:
         """`trial` is None for a stage that has seen the held-back windows."""
-        if trial is not None and self._shown is not None:
-            models, windows = (trial, self._shown, self._base), self._exam
-            where = "held-back data" if self._checked else "the wearer's corrections and answers"
-        else:
-            models, windows = (made.model, self.in_force, self._base), self._feedback.said
-            where = "all that the wearer has labelled"
         outcome = Outcome(stage, made.model, parent, objection is None, "", fitness=made.fitness)
-        grounds = "It is steadier on the wearer's unlabelled wear."
-        if len(windows):
-            new, old, base = (self._check(model, windows) for model in models)
-            grounds = _grounds(new, old, where)
+        if trial is not None and len(self._exam):
+            score = self._check(trial, self._exam)
             outcome = replace(
                 outcome,
-                accuracy=new.accuracy,
-                previous_accuracy=old.accuracy,
-                base_accuracy=base.accuracy,
-                checked=0 if trial is None else self._checked,
-                confusion=new.confusion,
+                accuracy=score.accuracy,
+                previous_accuracy=self._shown and self._check(self._shown, self._exam).accuracy,
+                base_accuracy=self._check(self._base, self._exam).accuracy,
+                checked=self._checked,
+                confusion=score.confusion,
             )
+        reason = objection or reason or self._grounds(made.model, trial)
         if objection is None:
             self.in_force, self._shown = made.model, trial
-        return replace(outcome, reason=objection or reason or grounds)
+        return replace(outcome, reason=reason)
+
+    def _grounds(self, model: Model, trial: Model | None) -> str:
+        before, windows, where = self.in_force, self._feedback.said, "all that is labelled"
+        if self._checked and trial is not None and self._shown is not None:
+            model, before, windows, where = trial, self._shown, self._exam, "held-back data"
+        if len(windows):
+            new, old = self._check(model, windows), self._check(before, windows)
+            now, then = f"{new.accuracy:.0%}", f"{old.accuracy:.0%}"
+            if now != then:
+                return f"On {where} it scores {now}, and the release before it {then}."
+            if new.beats(old):
+                return f"On {where} it is right as often as the release before it, and surer."
+        return "It is steadier on the unlabelled wear than the release before it."
 
 
 def _unsaid(feedback: Feedback, community: Examples) -> Examples:
@@ -186,9 +192,3 @@ def _unsaid(feedback: Feedback, community: Examples) -> Examples:
     absent = community.take(~np.isin(community.activity, feedback.lessons.activities))
     borrowed = absent.sample(_BORROWED_WINDOWS, np.random.default_rng(0))
     return Examples.concat([feedback.unsaid, borrowed])
-
-
-def _grounds(new: Check, old: Check, where: str) -> str:
-    if f"{new.accuracy:.0%}" == f"{old.accuracy:.0%}":
-        return f"On {where} it is right as often as the release before it, and surer."
-    return f"On {where} it scores {new.accuracy:.0%}, and the release before it {old.accuracy:.0%}."

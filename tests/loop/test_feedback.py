@@ -142,7 +142,10 @@ def test_each_release_is_scored_beside_the_one_before_it_on_the_same_data(servic
     outcomes = service.admin.items(f"/wearers/{client.wearer}/outcomes")
     scored = [each for each in outcomes if each["release_number"] and each["checked"]]
     assert len(scored) >= 2
-    assert all(each["accuracy"] >= each["previous_accuracy"] - 1e-9 for each in scored)
+    for each in scored:
+        assert each["accuracy"] >= max(each["previous_accuracy"] or 0, each["base_accuracy"]) - 1e-9
+    # The last release before it had learnt from the held-back windows, so it is not scored on them.
+    assert scored[0]["previous_accuracy"] is None
     assert all("the release before it" in each["reason"] for each in scored)
 
 

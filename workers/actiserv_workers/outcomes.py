@@ -14,7 +14,7 @@ from actiserv_server.wearers.tables import Wearer
 _HELD = "An operator has pinned the release in force."
 
 
-def measured(outcome: Outcome, accuracy: float) -> float | None:
+def measured(outcome: Outcome, accuracy: float | None) -> float | None:
     """A score on the very taps that a stage was made from would only flatter it."""
     return accuracy if outcome.checked else None
 

@@ -124,7 +124,7 @@ def _figures(outcome: Outcome) -> dict[str, object]:
 def _line(outcome: Outcome) -> str:
     if not outcome.released:
         return f"{outcome.stage:<10} held back. {outcome.reason}"
-    if not outcome.checked:
+    if not outcome.checked or outcome.previous_accuracy is None:
         return f"{outcome.stage:<10} kept, with too little data to hold any back as a check."
     change = f"went from {outcome.previous_accuracy:.1%} to {outcome.accuracy:.1%}"
     if math.isclose(outcome.accuracy, outcome.previous_accuracy):
