@@ -8,7 +8,6 @@ import numpy as np
 
 from actiserv_core.arrays import Bools, Names
 from actiserv_core.model.model import Model, assemble
-from actiserv_core.signal.grid import Profile
 from actiserv_learning.checks import decide
 from actiserv_learning.contexts import is_compatible
 from actiserv_learning.examples import Examples
@@ -16,15 +15,12 @@ from actiserv_learning.families import family_named
 from actiserv_learning.headers import header_for
 from actiserv_learning.likeness import alike_groups
 from actiserv_learning.settings import Settings
+from actiserv_learning.starter.sample import corpus_sample
 
 _CHECK_WINDOWS = 4000
 _FEWEST_WINDOWS = 40
 _MOST_LOST_OF_AN_ACTIVITY = 0.2
 _MOST_LOST_OF_A_PLACEMENT = 0.1
-
-
-def corpus_sample(sensors: Profile) -> Examples:
-    return Examples.empty(sensors)
 
 
 @dataclass(frozen=True)

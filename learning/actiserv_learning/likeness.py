@@ -19,7 +19,7 @@ _MOST_GROUPS = 3
 _CLEARLY_APART = 0.2
 _FEWEST_WINDOWS = 20
 _JUDGED_WINDOWS = 600
-_CLEARLY_NEARER = 0.93
+_CLEARLY_NEARER = 0.96
 # The base has seen the most wearers. A set that only just beats it on one visit loses on the next.
 _LOSS_SHARE = 0.7
 _LEAD = 0.02
