@@ -62,7 +62,8 @@ def cut_into_bouts(points: Floats, stretch: Ints, cost_of_a_cut: float) -> Ints:
     starts = np.zeros(len(points), bool)
     for first, end in pairwise([*np.unique(stretch, return_index=True)[1], len(points)]):
         starts[first + _starts(points[first:end], cost_of_a_cut)] = True
-    return starts.cumsum() - 1
+    bout: Ints = starts.cumsum() - 1
+    return bout
 
 
 def means_of(values: Floats, bout: Ints) -> Floats:

@@ -163,7 +163,7 @@ class Ladder:
             outcome = replace(
                 outcome,
                 accuracy=score.accuracy,
-                previous_accuracy=self._shown and self._check(self._shown, self._exam).accuracy,
+                previous_accuracy=self._check(self._shown, self._exam).accuracy if self._shown else None,
                 base_accuracy=self._check(self._base, self._exam).accuracy,
                 checked=self._checked,
                 confusion=score.confusion,

@@ -98,7 +98,7 @@ def train_candidate(
     # The starter's reliability holds for strangers and all its activities, and these are a few.
     if origin is None or model.family != origin.model.family:
         model = assemble(calibrated(model.header, decided.belief, right), model.classifier)
-    rival_score = rival and _live_accuracy(rival, held_back)
+    rival_score = None if rival is None else _live_accuracy(rival, held_back)
     return Candidate(model, wearers, float(right.mean()), rival_score, alike)
 
 

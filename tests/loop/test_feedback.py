@@ -15,7 +15,7 @@ from actiserv_core.signal.windows import cut_windows
 from actiserv_learning.contexts import is_compatible
 from actiserv_learning.evaluation.day import day_of
 from actiserv_learning.evaluation.newcomers import load_newcomer
-from actiserv_readers.studies.rests import rests_between, with_unlabelled
+from actiserv_readers.rests import rests_between, with_unlabelled
 from actiserv_readers.study import read_study
 from rig.motion import write_recording
 from rig.needs import shared

@@ -7,7 +7,7 @@ import click
 
 from actiserv_cli.output.console import warn
 from actiserv_readers import shoulder
-from actiserv_readers.studies.rests import Unlabelled
+from actiserv_readers.rests import Unlabelled
 from actiserv_readers.study import Study, read_study
 
 unlabelled_option = click.option(

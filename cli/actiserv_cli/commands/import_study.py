@@ -14,7 +14,7 @@ from actiserv_cli.remote.admin import (
     warn_of_missing_roles,
 )
 from actiserv_cli.remote.importing import send_study
-from actiserv_readers.studies.rests import Unlabelled, with_unlabelled
+from actiserv_readers.rests import Unlabelled, with_unlabelled
 
 
 @click.command()

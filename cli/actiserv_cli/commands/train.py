@@ -27,7 +27,7 @@ from actiserv_learning.population import population_size, train_round
 from actiserv_learning.settings import Settings
 from actiserv_learning.studies import left_out, read_examples
 from actiserv_learning.trained_folder import BASE, save_trained
-from actiserv_readers.studies.rests import Unlabelled, with_unlabelled
+from actiserv_readers.rests import Unlabelled, with_unlabelled
 
 
 @click.command()

@@ -116,7 +116,7 @@ def _stand_ins(own: Lessons, known: Lessons, rng: np.random.Generator) -> Lesson
     Otherwise all that marks them out would seem to speak for the stairs that they recorded, and
     against the walking that they did not.
     """
-    unseen = Lessons(*(column[~np.isin(known.labels, own.labels)] for column in known))
+    unseen = known.take(~np.isin(known.labels, own.labels))
     both = np.intersect1d(own.labels, known.labels)
     if not len(both) or not len(unseen.labels):
         return unseen

@@ -38,6 +38,9 @@ class Lessons(NamedTuple):
         """(n, answers) for the module of `members`, with its complement."""
         return np.column_stack([self.kept[:, members], self.kept.all(axis=1)])
 
+    def take(self, rows: Bools) -> "Lessons":
+        return Lessons(self.features[rows], self.labels[rows], self.weights[rows], self.kept[rows])
+
     def with_share(self, share: float) -> "Lessons":
         return self._replace(weights=self.weights * share / (self.weights.sum() or 1))
 

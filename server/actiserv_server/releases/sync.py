@@ -62,7 +62,7 @@ def standing_of(session: Session, wearer: Wearer) -> Standing:
     if wearer.recovering:
         hurry(session, "personal", wearer.id)
     suspects = [
-        Suspect(recording=key, partly=partly, **suspicion)
+        Suspect.model_validate({"recording": key, "partly": partly, **suspicion})
         for key, suspicions, partly in session.connection().execute(
             _SUSPECTS, {"wearer": wearer.id}
         )

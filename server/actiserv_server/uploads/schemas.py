@@ -6,7 +6,7 @@ from pydantic import AliasChoices, AwareDatetime, Field, model_validator
 from actiserv import InputError
 from actiserv_core.signal.grid import Profile
 from actiserv_readers.options import DateOrder, Options, Sign
-from actiserv_readers.studies.rests import Unlabelled
+from actiserv_readers.rests import Unlabelled
 from actiserv_server.http.schemas import ActivityName, Body, Name, View
 from actiserv_server.recordings.schemas import Receipt
 from actiserv_server.uploads.tables import FileState
