@@ -15,9 +15,10 @@ _FEWEST_WORN = 6
 
 @dataclass(frozen=True, eq=False)
 class Feedback:
-    """`tapped` is the bouts of corrections and answers, and `worn` the rest of the wear.
+    """`tapped` is the bouts of corrections and answers, and `worn` the wear that is clear.
 
-    `unsaid` is the part of `worn` that is like nothing which the wearer labelled.
+    `unsaid` is the wear that is like nothing which the wearer labelled, and `doubtful` the part of
+    it that is not clear: a model should go on being as unsure of it as it was.
     """
 
     recorded: Examples
@@ -25,11 +26,12 @@ class Feedback:
     tapped: Examples
     worn: Examples
     unsaid: Examples
+    doubtful: Examples
 
     @classmethod
     def read(cls, recorded: Examples, wear: Examples, model: Model) -> Self:
         if not len(wear):
-            return cls(recorded, wear, wear, wear, wear)
+            return cls(recorded, wear, wear, wear, wear, wear)
         reading = read_wear(wear, recorded, model)
         taps = reading.wear.activity != UNLABELLED
         tapped = [reading.examples(taps, "tap"), reading.examples(reading.said & ~taps, "bout")]
@@ -42,7 +44,8 @@ class Feedback:
             wear,
             tapped=Examples.concat(tapped),
             worn=reading.examples(worn, "wear"),
-            unsaid=reading.examples(worn & reading.unsaid, "wear"),
+            unsaid=reading.examples(reading.unsaid, "wear"),
+            doubtful=reading.examples(reading.unsaid & ~worn, reading.bouts.of_window.astype(str)),
         )
 
     def with_recorded(self, recorded: Examples, model: Model) -> Self:

@@ -50,13 +50,15 @@ class _Individual(bytearray):
         self.fitness = _Fitness()
 
 
-def evolve_mask(problem: MaskProblem, rng: np.random.Generator) -> Evolved:
+def evolve_mask(
+    problem: MaskProblem, rng: np.random.Generator, generations: int = GENERATIONS
+) -> Evolved:
     """Start from the full mask. The elite survives, so the result is never worse than that."""
     random.seed(int(rng.integers(1 << 62)))  # DEAP draws from the global generator.
     population = [_Individual(np.ones(problem.shape, bool).tobytes()) for _ in range(POPULATION)]
     _evaluate(population, problem)
     history = [population[0].fitness.wvalues[0]]
-    for _ in range(GENERATIONS):
+    for _ in range(generations):
         elite = tools.selBest(population, _ELITE)
         parents = tools.selTournament(population, POPULATION - _ELITE, tournsize=3)
         children = [_Individual(parent) for parent in parents]

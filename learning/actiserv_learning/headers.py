@@ -9,11 +9,13 @@ from actiserv_core.arrays import Ints
 from actiserv_core.errors import InputError
 from actiserv_core.model.fixed import ONE
 from actiserv_core.model.header import MOST_ACTIVITIES, Header
-from actiserv_learning.contexts import contexts_of
+from actiserv_learning.contexts import OTHER, contexts_of
 from actiserv_learning.examples import Examples
 from actiserv_learning.settings import Settings
 
 STAY = 0.95
+
+_INTO_OTHER = 0.1  # one odd window in a bout is seldom its end
 
 
 def header_for(examples: Examples, settings: Settings, *, parent: Header | None = None) -> Header:
@@ -27,11 +29,12 @@ def header_for(examples: Examples, settings: Settings, *, parent: Header | None 
             "Merge or remove some.",
             code="too_many_activities",
         )
+    weights = {(name, OTHER): _INTO_OTHER for name in activities} | _weights_in(parent)
     header = Header(
         sensors=examples.sensors,
         activities=activities,
         contexts=tuple(settings.contexts.get(name, contexts[name]) for name in activities),
-        transitions=transitions_for(activities, _weights_in(parent) | dict(settings.transitions)),
+        transitions=transitions_for(activities, weights | dict(settings.transitions)),
     )
     if parent is None:
         return header

@@ -105,7 +105,9 @@ class Ladder:
         is_fresh = parent is self._parent
         try:
             if not len(self._feedback.lessons):
-                raise InputError("There is too little to learn from. Record or wear it for longer.")
+                raise InputError(
+                    "Nothing is clear enough to learn from. Answer or correct something."
+                )
             if self._fit is not None and is_fresh:
                 trial = (made := make(self._fit)).model
                 objection = self._objection_to_trial(trial)
@@ -163,7 +165,9 @@ class Ladder:
             outcome = replace(
                 outcome,
                 accuracy=score.accuracy,
-                previous_accuracy=self._check(self._shown, self._exam).accuracy if self._shown else None,
+                previous_accuracy=self._check(self._shown, self._exam).accuracy
+                if self._shown
+                else None,
                 base_accuracy=self._check(self._base, self._exam).accuracy,
                 checked=self._checked,
                 confusion=score.confusion,

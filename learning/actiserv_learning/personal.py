@@ -11,7 +11,7 @@ from actiserv_learning.contexts import merge_postures
 from actiserv_learning.examples import Examples
 from actiserv_learning.families import family_named
 from actiserv_learning.feedback import Feedback
-from actiserv_learning.genetic import evolve_mask
+from actiserv_learning.genetic import GENERATIONS, evolve_mask
 from actiserv_learning.headers import header_for
 from actiserv_learning.ladder import STAGES as STAGES
 from actiserv_learning.ladder import Ladder, Made
@@ -20,6 +20,9 @@ from actiserv_learning.likeness import best_fitting
 from actiserv_learning.narrowing import narrowed
 from actiserv_learning.settings import Settings
 from actiserv_learning.wear.reading import UNLABELLED
+
+# A set that has just learnt from the same windows leaves a mask little to find.
+_GENERATIONS_AFTER_RETRAINING = 8
 
 
 def personalize(
@@ -49,8 +52,10 @@ def personalize(
     # A set from a few wearers may lack an activity, and nobody should lose one.
     sets = [model for model in population if set(model.activities) >= set(wanted)]
     parent = trainer.narrow(best_fitting(base, sets, own, wear), dropped)
+    feedback = Feedback.read(own, wear, parent)
+    trainer = replace(trainer, reminders=Examples.concat([community, feedback.doubtful]))
     ladder = Ladder(
-        Feedback.read(own, wear, parent),
+        feedback,
         base=base,
         parent=parent,
         current=current or base,
@@ -77,28 +82,30 @@ def as_known_to(base: Model, examples: Examples, dropped: Collection[str] = ()) 
 class _Trainer:
     """Every call starts from the same seed, so the same feedback gives the same model again."""
 
-    community: Examples
+    reminders: Examples
     settings: Settings
     seed: int
 
     def narrow(self, model: Model, dropped: Collection[str]) -> Model:
         kept = [name for name in model.activities if name not in dropped]
-        return narrowed(model, kept, self.community, self.settings, self._rng())
+        return narrowed(model, kept, self.reminders, self.settings, self._rng())
 
-    def mask(self, model: Model, own: Examples) -> Made:
+    def mask(self, model: Model, own: Examples, generations: int = GENERATIONS) -> Made:
         rng = self._rng()
-        problem = family_named(model.family).mask_problem(model, own, self.community, rng)
+        problem = family_named(model.family).mask_problem(model, own, self.reminders, rng)
         if problem is None:
             raise InputError(f"The {model.family} family takes no mask.")
-        evolved = evolve_mask(problem, rng)
+        evolved = evolve_mask(problem, rng, generations)
         return Made(replace(model, mask_bits=evolved.mask), evolved.fitness)
 
     def retrain(self, parent: Model, own: Examples) -> Made:
         header = header_for(own, self.settings, parent=parent.header)
         family = family_named(parent.family)
-        classifier = family.retrain(parent, own, self.community, header, self.settings, self._rng())
+        classifier = family.retrain(parent, own, self.reminders, header, self.settings, self._rng())
         model = assemble(header, classifier)
-        return Made(model) if classifier.mask_shape is None else self.mask(model, own)
+        if classifier.mask_shape is None:
+            return Made(model)
+        return self.mask(model, own, _GENERATIONS_AFTER_RETRAINING)
 
     def _rng(self) -> np.random.Generator:
         return np.random.default_rng(self.seed)

@@ -3,7 +3,7 @@
 Others may use these modules, and import-linter keeps them from the rest:
 
 - `read`, the SDK's function, and `source`, one recording in chunks;
-- `study`, for many recordings, `rests`, for their unlabelled time, and `shoulder`, the demo's study;
+- `study`, for many recordings, `rests`, for their gaps, and `shoulder`, the demo's study;
 - `pushes`, for Sensor Logger's readings as they arrive;
 - `options`, `findings`, `survey` and `limits`;
 - `timing.wall` and `timing.placing`, for the wearer's clock.

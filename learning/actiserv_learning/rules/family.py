@@ -9,6 +9,7 @@ from actiserv_core.model.classifier import Classifier
 from actiserv_core.model.header import Header
 from actiserv_core.model.model import Model
 from actiserv_core.rules.classifier import RulesClassifier
+from actiserv_learning.contexts import OTHER
 from actiserv_learning.examples import Examples
 from actiserv_learning.family import Family
 from actiserv_learning.genetic import MaskProblem
@@ -26,6 +27,8 @@ _MOST_VARIED = 20_000
 _TILT_DEGREES = 10
 _TILTED_SHARE = 0.3
 _TURNED_SHARE = 0.3
+# The edges of every activity look like the rests around it, and should not be lost to them.
+_OTHER_WEIGHT = 0.4
 _NOISE = 0.45
 _STEPS = (300, 5000)
 
@@ -45,6 +48,7 @@ class RulesFamily(Family):
             make.as_recorded(tilted, header, scaling).with_share(_TILTED_SHARE),
             make.as_recorded(turned, header, scaling).with_share(_TURNED_SHARE),
         )
+        lessons.weights[np.array(header.activities)[lessons.labels] == OTHER] *= _OTHER_WEIGHT
         module_of = module_numbers(header)
         schedule = Schedule(int(np.clip(len(examples) // 3, *_STEPS)), rate=4e-3, noise=_NOISE)
         modules = []

@@ -33,8 +33,8 @@ class MaskLoss:
     def losses(self, masks: Bools) -> Floats:
         total: Floats = _NATS_PER_CLEARED_BIT * (~masks).sum(axis=(1, 2))
         for index, bits in enumerate(self._classifier.split_mask(masks)):
-            chances = self._chances(index, bits)
-            right = chances[:, self._answers[index], np.arange(len(self._weights))]
+            odds = self._odds(index, bits)
+            right = odds[:, self._answers[index], np.arange(len(self._weights))] / odds.sum(axis=1)
             total -= np.log(right + 1e-4) @ self._weights
         return total
 
@@ -42,7 +42,8 @@ class MaskLoss:
         """What flipping each bit would gain, by the loss's first two derivatives."""
         gains = []
         for index, bits in enumerate(self._classifier.split_mask(mask)):
-            chances, dimensions = self._chances(index, bits[None])[0], self._dimensions[index]
+            odds, dimensions = self._odds(index, bits[None])[0], self._dimensions[index]
+            chances = odds / odds.sum(axis=0)
             errors = chances - (np.arange(len(bits))[:, None] == self._answers[index])
             slope = errors * self._weights @ dimensions.T
             curvature = chances * (1 - chances) * self._weights @ np.square(dimensions.T)
@@ -53,11 +54,11 @@ class MaskLoss:
         promise: Floats = np.maximum(np.concatenate(gains), 0)
         return promise
 
-    def _chances(self, index: int, bits: Bools) -> Floats:
+    def _odds(self, index: int, bits: Bools) -> Floats:
         """(individuals, answers, windows)"""
         rules = (self._rules[index] * bits).reshape(-1, bits.shape[2])
         logits = (rules @ self._dimensions[index]).reshape(*bits.shape[:2], -1)
         logits += self._biases[index]
-        odds = np.exp(logits - logits.max(axis=1, keepdims=True))
-        chances: Floats = odds / odds.sum(axis=1, keepdims=True)
-        return chances
+        logits -= logits.max(axis=1, keepdims=True)
+        odds: Floats = np.exp(logits, out=logits)
+        return odds

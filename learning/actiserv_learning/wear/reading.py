@@ -24,7 +24,7 @@ _SHORTEST_BOUT = 3
 _USES = (0.5, 2.5)
 _MOST_RECORDED = 1500
 _LIVE_SHARE = 0.25
-_CLEAR = 0.5
+_CLEAR = 0.55
 _UNKNOWN = 0.5
 
 
@@ -44,14 +44,14 @@ class Reading:
     heard: Floats
     sound: Bools
 
-    def examples(self, rows: Bools, source: str) -> Examples:
+    def examples(self, rows: Bools, source: str | Names) -> Examples:
         """These windows under their guesses. Training weighs each `source` like a wearer."""
         guessed = replace(self.wear, activity=self.guess, wearer=np.full(len(self.wear), source))
         return guessed.take(rows)
 
     @property
     def unsaid(self) -> Bools:
-        return self.sound & (self.heard < _NEAR)
+        return self.heard < _NEAR
 
 
 def read_wear(wear: Examples, recorded: Examples, model: Model) -> Reading:
@@ -77,18 +77,16 @@ def read_wear(wear: Examples, recorded: Examples, model: Model) -> Reading:
     bout = bouts.of_window[: len(wear)]
     unknown = bouts.mean(decided.unknown[:, None] * 1.0)[:, 0] * (1 - heard)
     sure = beliefs.max(axis=1)
-    guess = np.where(
-        sure[bout] >= _CLEAR, beliefs.argmax(axis=1)[bout], columns[decided.live[: len(wear)]]
-    )
+    sound = (bouts.sizes >= _SHORTEST_BOUT) & (unknown < _UNKNOWN) & (sure >= _CLEAR)
     count = bout[-1] + 1
     return Reading(
         wear=wear,
         bouts=Bouts(bout, bouts.apart[:count, :count]),
-        guess=np.array(names)[guess],
+        guess=np.array(names)[beliefs.argmax(axis=1)[bout]],
         doubt=(1 - sure * (1 - unknown / 2))[bout],
         said=told[bout] >= 0,
         heard=heard[bout],
-        sound=((told >= 0) | ((bouts.sizes >= _SHORTEST_BOUT) & (unknown < _UNKNOWN)))[bout],
+        sound=((told >= 0) | sound)[bout],
     )
 
 

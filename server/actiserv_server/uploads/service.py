@@ -13,8 +13,8 @@ from actiserv_core.signal.checks import activity_name
 from actiserv_core.signal.recording import Span
 from actiserv_core.wire.signal import MOST_SAMPLES, pack_signal, unpack_signal
 from actiserv_readers.options import Options
-from actiserv_readers.source import open_path
 from actiserv_readers.rests import Unlabelled, with_unlabelled
+from actiserv_readers.source import open_path
 from actiserv_readers.study import Entry, Study, read_study
 from actiserv_server.audit.service import record
 from actiserv_server.jobs.training import request_round
