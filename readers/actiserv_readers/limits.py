@@ -9,7 +9,7 @@ from actiserv_core.errors import InputError
 
 MOST_MEMBERS = 100_000
 MOST_PARTS = 12_000  # of one recording: a file a minute for a week
-MOST_TABLES = 200  # in a workbook or a document
+MOST_TABLES = 200  # of one recording, once its parts are joined
 MOST_TAGS = 32  # sensors or devices that share a table
 LONGEST_LINE_BYTES = 100_000
 MOST_COLUMNS = 2_000

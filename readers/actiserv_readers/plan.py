@@ -16,7 +16,7 @@ from actiserv_readers.containers.files import File
 from actiserv_readers.containers.foreign import foreign_format
 from actiserv_readers.containers.unpack import as_text_files, may_hold_motion, several_recordings
 from actiserv_readers.findings import Findings
-from actiserv_readers.limits import FASTEST_RAD_S, HARDEST_MS2
+from actiserv_readers.limits import FASTEST_RAD_S, HARDEST_MS2, MOST_TABLES
 from actiserv_readers.loggers import open_log
 from actiserv_readers.options import Options
 from actiserv_readers.sensors.channels import Channel, find_channels
@@ -89,9 +89,11 @@ def _find_tables(name: str, files: list[File], metadata: Metadata, options: Opti
         for file in candidates
         if not foreign_format(file)
     )
+    if len(wholes := join_parts(list(filter(None, opened)), options)) > MOST_TABLES:
+        raise several_recordings(name)
     tables = [
         unrolled(one_device(sensor, options.device))
-        for table in join_parts(list(filter(None, opened)), options)
+        for table in wholes
         for sensor in split_by_sensor(table)
     ]
     if not tables:

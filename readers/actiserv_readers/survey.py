@@ -109,9 +109,9 @@ class Survey:
             raise obstacle
 
     def _note_peaks(self, acceleration: Floats) -> None:
-        for side, values in enumerate([*acceleration, *-acceleration]):
-            if (peak := values.max()) > self._peaks[side]:
+        for side, values in enumerate([*acceleration] * 2):
+            if (peak := values.max() if side < 3 else -values.min()) > self._peaks[side]:
                 self._peaks[side], self._flat_tops[side] = peak, 0
             if peak == self._peaks[side] >= _NARROWEST_RANGE_MS2:
-                at_peak = values == peak
+                at_peak = values == (peak if side < 3 else -peak)
                 self._flat_tops[side] += (at_peak[1:] & at_peak[:-1]).sum()

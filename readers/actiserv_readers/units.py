@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 from actiserv_core.signal.grid import GRAVITY_MS2
 
@@ -30,6 +31,7 @@ _SPELLINGS = {
 _PATTERNS = {unit: re.compile(pattern) for unit, pattern in _SPELLINGS.items()}
 
 
+@lru_cache(maxsize=1024)
 def squash(text: str) -> str:
     """Lower-case letters and digits alone, so that no spelling of a name matters."""
     plain = unicodedata.normalize("NFKD", text).lower().replace("μ", "u").replace("°", "deg")

@@ -30,8 +30,13 @@ CLOCK_START = START.replace(tzinfo=None)
 CLOCK_START_S = int(START.timestamp()) + 3600
 
 
-def cwa(samples, form, *, true_hz=RATE_HZ, start=CLOCK_START):
-    """`form` is "packed", "plain" or "ax6". The device claims 50 Hz, whatever `true_hz` is."""
+def cwa_time(at):
+    day = (at.year - 2000) << 26 | at.month << 22 | at.day << 17
+    return day | at.hour << 12 | at.minute << 6 | at.second
+
+
+def cwa(samples, form, *, rate_hz=RATE_HZ, slip=1.0, start=CLOCK_START):
+    """`form` is "packed", "plain" or "ax6". The sensor runs at `slip` times its rate."""
     count, code, scales = {
         "packed": (120, 0x30, 0),
         "plain": (80, 0x32, 0),
@@ -49,18 +54,19 @@ def cwa(samples, form, *, true_hz=RATE_HZ, start=CLOCK_START):
         data = (exponent << 30 | z << 20 | y << 10 | x).astype("<u4")
     packets = [(b"MD\xfc\x03".ljust(64, b"\0") + f"_sc={BIRTH_DATE}".encode()).ljust(1024)]
     for number, first in enumerate(range(0, len(data), count)):
-        at = start + timedelta(seconds=(first + 10) / true_hz)  # It stamps the eleventh sample.
+        at = start + timedelta(
+            seconds=(first + 10) / rate_hz / slip
+        )  # It stamps the eleventh sample.
         fraction = round(at.microsecond * 32768e-6)
-        time = (at.year - 2000) << 26 | at.month << 22 | at.day << 17 | at.hour << 12
-        time |= at.minute << 6 | at.second
-        offset, rows = 10 - fraction * RATE_HZ // 32768, data[first : first + count]
-        fields = 0x8000 | fraction, 0, number, time, scales, 0x49, code, offset, len(rows)
+        time, rate = cwa_time(at), {50: 0x49, 100: 0x4A}[rate_hz]
+        offset, rows = 10 - fraction * rate_hz // 32768, data[first : first + count]
+        fields = 0x8000 | fraction, 0, number, time, scales, rate, code, offset, len(rows)
         body = (struct.pack("<2sHHIIIH4xBBhH", b"AX", 508, *fields) + rows.tobytes()).ljust(510)
         packets.append(body + struct.pack("<H", -int(np.frombuffer(body, "<u2").sum()) & 0xFFFF))
     return b"".join(packets)
 
 
-def geneactiv_bin(samples):
+def geneactiv_bin(samples, rate_hz=RATE_HZ):
     gains, offsets = np.array([25875, 25734, 25538]), np.array([439, -662, -3056])
     lines = ["Device Identity", f"Device Unique Serial Code:{DEVICE_ID}", "Time Zone:GMT +01:00"]
     lines.append(f"Date of Birth:{BIRTH_DATE}")
@@ -68,9 +74,9 @@ def geneactiv_bin(samples):
         lines += [f"{axis} gain:{gain}", f"{axis} offset:{offset}"]
     counts = np.rint((samples[:, :3] / G * gains + offsets) / 100).astype(int) & 0xFFF
     for number, first in enumerate(range(0, len(counts), 300)):
-        at = CLOCK_START + timedelta(seconds=first / RATE_HZ)
+        at = CLOCK_START + timedelta(seconds=first / rate_hz)
         lines += ["Recorded Data", f"Sequence Number:{number}"]
-        lines += [f"Page Time:{at:%Y-%m-%d %H:%M:%S}:000", "Measurement Frequency:50.0"]
+        lines += [f"Page Time:{at:%Y-%m-%d %H:%M:%S}:000", f"Measurement Frequency:{rate_hz}"]
         lines.append("".join(f"{x:03X}{y:03X}{z:03X}004" for x, y, z in counts[first:][:300]))
     return "\r\n".join([*lines, ""]).encode()
 

@@ -115,6 +115,21 @@ TIMES = {
         ),
         None,
     ),
+    "seconds and their fraction": (
+        table("sec,nanosec,ax,ay,az", START_S + MS // 1000, MS % 1000 * 10**6, WALK),
+        UTC,
+    ),
+    "start and rate under a title": (
+        "Wrist\n\n1.7737362E9;1.7737362E9\n;;\n50,0;50,0\n"
+        + table("", WALK, delimiter=";", decimal=","),
+        UTC,
+    ),
+    "line breaks in quotes": (
+        table(
+            '"time\n(s)",note,"ax\n(m/s2)",ay,az', TIME_S, ['"up,\nand 2, 3"', "", ""] * 200, WALK
+        ),
+        None,
+    ),
     "time last": (table("", WALK, START_S + TIME_S), UTC),
     "a counter first": (table("", np.arange(600), MS, WALK), None),
     "a counter that wraps": (table("", MS, np.arange(600) % 16, WALK, "1"), None),
@@ -196,6 +211,12 @@ def test_units_are_judged_on_real_samples_however_late_they_begin(filler, packed
     assert len(recording) <= 601
 
 
+def test_decimal_commas_may_begin_after_plain_zeros(read):
+    zeros = "".join(f"{ms};0;0;0\n" for ms in range(-20_000, 0, 20))
+    rows = table("", MS, WALK, delimiter=";", decimal=",", number=".3f")
+    np.testing.assert_allclose(read(f"ms;ax;ay;az\n{zeros}{rows}")[0].samples, WALK, atol=1e-3)
+
+
 POSES = np.r_[motion("sitting", 6)[:, :3], WALK[:300]]
 
 
@@ -236,12 +257,19 @@ SPRINT = gravity(RUN) + 3 * linear(RUN) + [0, 22, 0]
 
 
 @pytest.mark.parametrize(
-    ("names", "unit"), [("acc %x (m/s2)", 1), ("acc %x (g)", G), ("a%x", 1), ("%X (m/s^2)", 1)]
+    ("names", "unit"),
+    [("acc %x (m/s2)", 1), ("acc %x (g)", G), ("a%x", 1), ("%x", 1), ("%X (m/s^2)", 1)],
 )
 def test_a_sprint_is_no_strange_unit(names, unit, read):
     recording, _ = read(table(f"Time (s),{xyz(names)}", TIME_S, SPRINT / unit))
     assert recording.gravity
     np.testing.assert_allclose(recording.samples, SPRINT, atol=1e-3)
+
+
+def test_a_rest_before_a_sprint_tells_its_unit(read):
+    samples = np.r_[motion("sitting", 6)[:, :3], SPRINT]
+    recording, _ = read(table("t,x,y,z", elapsed(samples), samples / G))
+    np.testing.assert_allclose(recording.samples, samples, atol=1e-3)
 
 
 @pytest.mark.parametrize("with_gravity", [False, True])
@@ -287,6 +315,7 @@ def test_apples_names_in_androids_unit_keep_androids_sign(read):
         (table(HEADER, TIME_S, "", "", ""), "x, y and z have no values"),
         (table(HEADER, TIME_S, "NaN", "NaN", "NaN"), "x, y and z have no values"),
         (table(HEADER, TIME_S, WALK[:, 0], "", ""), "y and z have no values"),
+        (table("", MS, "2", WALK[:, :2], ""), "the z axis has no values"),
         (table(HEADER, TIME_S[:1], WALK[:1]), "only one sample"),
         (b"0       " + b"X".ljust(160) + b"17.03.2609.30.00", "an EDF file"),
         (b"\x0e\x10\x43\x08\x78\x06\x09\x00.FIT\x96\x85", "a FIT file"),

@@ -37,7 +37,7 @@ def said(source):
 
 
 def test_a_sensor_that_runs_off_its_rate_is_timed_by_the_stamps(read):
-    recording, _ = read(cwa(WALK, "packed", true_hz=48.9), "a.cwa")
+    recording, _ = read(cwa(WALK, "packed", slip=48.9 / 50), "a.cwa")
     np.testing.assert_allclose(recording.time_s, np.arange(len(WALK)) / 48.9, atol=1e-3)
 
 

@@ -1,6 +1,7 @@
 """Nothing is dropped or mixed in silence: a recording's files, its batches and other devices."""
 
 import gzip
+import json
 from datetime import timedelta
 from itertools import pairwise
 
@@ -165,6 +166,32 @@ def test_two_devices_in_a_table_are_read_apart(name, ids, packet, read):
     assert f"other devices in {name}, left out (choose with --device): 3,000" in said(source)
     assert ids[1] not in said(source) or len(ids[1]) == 1
     np.testing.assert_allclose(read(text, device=ids[1])[0].samples, RUN, atol=1e-4)
+
+
+def test_two_devices_in_a_document_are_not_mixed(read, refused):
+    def rows(samples):
+        return [dict(zip("txyz", row, strict=True)) for row in np.c_[TIME_S, samples].tolist()]
+
+    both = json.dumps({"left": rows(WALK), "right": rows(RUN)})
+    assert refused(both, "a.json")[0] == "several_recordings"
+    messages = [
+        {
+            "deviceId": name,
+            "messageId": number,
+            "payload": [
+                {
+                    "name": "totalacceleration",
+                    "time": ns,
+                    "values": dict(zip("xyz", samples[number], strict=True)),
+                }
+            ],
+        }
+        for number, ns in enumerate(since_1970(WALK, 10**9))
+        for name, samples in {"one": WALK, "other": RUN}.items()
+    ]
+    recording, source = read(json.dumps(messages), "a.json")
+    assert_is_the_walk(recording)
+    assert "other devices" in said(source)
 
 
 def test_a_second_device_is_noticed_however_far_down(read, refused):

@@ -5,7 +5,7 @@ from actiserv_readers.apps.app import App
 APP = App(
     "empatica",
     "Empatica E4",
-    preamble=r"\Astart: .*\nrate: 32(\.0*)? Hz\Z",
+    preamble=r"\Astart: .*\nrate: 32 Hz\Z",
     units="64",
     exports_every_sensor=True,
 )

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from actiserv_core.errors import InputError
+from actiserv_core.signal.grid import GRAVITY_MS2
 from actiserv_readers.calibration.zero import find_zero
 from actiserv_readers.findings import Verdict
 from actiserv_readers.options import Options
@@ -44,7 +45,7 @@ def calibrate(way: Way, options: Options) -> Calibration:
     labelled = channel.labelled_gravity if options.gravity is None else options.gravity
     unit = _labelled_unit(channel, options)
     shown = None if options.units else pull.unit()
-    if not (unit or shown) and channel.kind != "unknown" and _is_a_sprint(pull, 1.0):
+    if not (unit or shown) and _is_a_sprint(pull, 1.0):
         shown = "m/s2"
     fits = unit is not None and _is_gravity(pull, acceleration_ms2(unit.value), labelled)
     gravity = _gravity(pull, channel.labelled_gravity, options, fits=fits, shown=bool(shown))
@@ -89,12 +90,16 @@ def _is_gravity(pull: Pull, unit_ms2: float, labelled: bool | None) -> bool:
     least_g, most_g = _GRAVITY_G[labelled]
     if labelled is False:
         return least_g < pull.in_g(unit_ms2) < most_g and pull.is_plainly_gravity
-    return least_g < pull.in_g(unit_ms2) < most_g or _is_a_sprint(pull, unit_ms2)
+    return (
+        least_g < pull.in_g(unit_ms2) < most_g
+        or pull.rests_at(GRAVITY_MS2 / unit_ms2)
+        or _is_a_sprint(pull, unit_ms2)
+    )
 
 
 def _is_a_sprint(pull: Pull, unit_ms2: float) -> bool:
     """A steady pull of several g comes only with a swing to match."""
-    return 2 <= pull.in_g(unit_ms2) < _SPRINT_G and pull.magnitude > 1.05 * pull.steady
+    return 2 <= pull.in_g(unit_ms2) < _SPRINT_G and 1.05 < pull.magnitude / pull.steady < 2.5
 
 
 def _labelled_unit(channel: Channel, options: Options) -> Verdict | None:

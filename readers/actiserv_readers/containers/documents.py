@@ -6,7 +6,6 @@ import json
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
-from functools import lru_cache
 from itertools import chain
 from pathlib import PurePosixPath
 from typing import Any
@@ -27,7 +26,6 @@ from actiserv_readers.units import names_axes, squash, unit_named
 EDGE_IMPULSE_TITLE = "Edge Impulse"
 
 _BETWEEN_OBJECTS = re.compile(r"[\s,\[\]]*")
-_sensor_name = lru_cache(maxsize=MOST_TABLES)(squash)
 
 
 def is_json(file: File) -> bool:
@@ -65,10 +63,10 @@ def _list_sensors(path: PurePosixPath, records: Iterable[dict[str, Any]]) -> lis
     writers: dict[str, list[csv.DictWriter[str]]] = {}
     with ExitStack() as streams:
         for record in records:
-            sensor = _sensor_name(str(record.pop("sensor", ""))[:100])
+            sensor = squash(str(record.pop("sensor", ""))[:100])
             writer = next((one for one in writers.get(sensor, ()) if _suits(one, record)), None)
             if writer is None:
-                if not WANTED_SENSORS.search(sensor) or len(paths) == MOST_TABLES:
+                if not _is_wanted(sensor, record) or len(paths) == MOST_TABLES:
                     continue
                 location = scratch.folder / str(len(paths))
                 stream = streams.enter_context(
@@ -80,6 +78,13 @@ def _list_sensors(path: PurePosixPath, records: Iterable[dict[str, Any]]) -> lis
                 paths.append(path / f"{sensor}.csv" if sensor else path)
             writer.writerow(record)
     return [scratch.file(str(number), path) for number, path in enumerate(paths)]
+
+
+def _is_wanted(sensor: str, record: dict[str, Any]) -> bool:
+    """Axes under an unknown name may be another device's, and must not vanish."""
+    if WANTED_SENSORS.search(sensor):
+        return True
+    return not re.search("mag|orient|compass|loc|rotation|pos", sensor) and names_axes(record)
 
 
 def _suits(writer: "csv.DictWriter[str]", record: dict[str, Any]) -> bool:

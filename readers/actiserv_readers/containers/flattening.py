@@ -32,6 +32,7 @@ def flat_records(document: Record) -> Iterator[Record]:
     for reading in readings:  # a message of Sensor Logger's HTTP Push
         marks = {key: reading[key] for key in ("time", "accuracy") if key in reading}
         if isinstance(values := reading.get("values"), dict):
+            marks |= {"device": document.get("deviceId")}
             number = document.get("messageId")
             yield _flat({"sensor": reading["name"], "messageId": number, **marks, **values})
 

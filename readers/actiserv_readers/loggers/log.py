@@ -36,7 +36,7 @@ class Log(Table):
             raise _no_samples(files[0], app, is_damaged=any(left_out.values()))
         super().__init__(files, Layout(_NAMES[: 1 + len(first.values)], preamble=f"GMT{zone}"))
         rows = np.r_[[first.time_s], first.values].T[:SAMPLE_ROWS].astype(str).tolist()
-        self.layout = replace(self.layout, rows=rows)
+        self.layout = replace(self.layout, first_rows=rows.copy)
 
     @property
     def share_read(self) -> float:

@@ -37,8 +37,15 @@ class Pull(NamedTuple):
     def in_g(self, unit_ms2: float) -> float:
         return self.steady * unit_ms2 / GRAVITY_MS2
 
+    def rests_at(self, size: float) -> bool:
+        return abs(self.resting / size - 1) < 0.08
+
     def unit(self) -> str | None:
         """The unit in which the steady part would be gravity, if it can be gravity at all."""
+        if self.steady > 1.3 * self.resting:  # It was in hard motion for most of the time.
+            for unit, size in (("g", 1.0), ("m/s2", GRAVITY_MS2)):
+                if self.rests_at(size):
+                    return unit
         if 0.45 < self.in_g(1.0) < 2 and self.steady > 0.3 * self.magnitude:
             return "m/s2"
         # About 1 m/s² also remains of a walk without gravity, but it comes and goes.

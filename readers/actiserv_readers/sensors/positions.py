@@ -32,7 +32,10 @@ def by_position(table: Table, options: Options) -> list[Triple]:
     values = dict(zip(numeric, table.readings(tuple(numeric)), strict=True))
     numeric = _narrowed(numeric, [column for column in numeric if column > min(clocks, default=-1)])
     numeric = _narrowed(numeric, [column for column in numeric if not _counts(values[column])])
-    moving = _narrowed(numeric, [column for column in numeric if not _is_code(values[column])])
+    moving = [column for column in numeric if not _is_code(values[column])]
+    if len(moving) == 2 and np.any(np.nan_to_num(values[moving[0]], posinf=0, neginf=0) % 1):
+        return [Triple(table, tuple(moving), kind="acceleration", missing="z")]
+    moving = _narrowed(numeric, moving)
     # A coarse sensor at rest has few values too, so only the columns before it are passed over.
     axes = _narrowed(numeric, [column for column in numeric if column >= moving[0]])
     triples = [
@@ -57,4 +60,4 @@ def _counts(values: Floats) -> bool:
 def _is_code(values: Floats) -> bool:
     """A status, a label or an id."""
     different = np.unique(values[np.isfinite(values)])
-    return len(different) == 1 or (len(different) <= _MOST_CODES and not np.any(different % 1))
+    return len(different) <= _MOST_CODES and not np.any(different % 1)

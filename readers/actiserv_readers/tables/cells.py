@@ -13,6 +13,9 @@ _GROUPED = {
 }
 _WITH_UNIT = re.compile(r"(?<=\d) ?(m?s|m?g|m/s\^?2|(rad|deg|°)/s)$")
 _NEGATIVE = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-|[\N{MINUS SIGN}\N{EN DASH}](.+)")
+_THREE_NUMBERS = re.compile(rb"\d[,;\t|] ?-?\d[\d.]*[,;\t|] ?-?\d")
+_BREAKS_TO_SPACES = bytes.maketrans(b"\r\n", b"  ")
+_MOST_LINES_IN_A_CELL = 20
 
 
 def split_cells(line: str, delimiter: str) -> list[str]:
@@ -21,6 +24,23 @@ def split_cells(line: str, delimiter: str) -> list[str]:
     else:
         cells = line.split(None if delimiter == " " else delimiter)
     return [cell.strip() for cell in cells]
+
+
+def join_quoted(lines: list[bytes]) -> list[bytes]:
+    """A quoted cell's line breaks become spaces. Two stray quotes with rows between them stay."""
+    joined, start = [], 0
+    while start < len(lines):
+        stop = start + 1
+        if lines[start].count(b'"') % 2:
+            later = range(stop, min(len(lines), start + _MOST_LINES_IN_A_CELL))
+            end = next((one for one in later if lines[one].count(b'"') % 2), start)
+            cell = b"".join(lines[start : end + 1]).split(b'"')[lines[start].count(b'"')]
+            if end > start and not _THREE_NUMBERS.search(cell):
+                stop = end + 1
+        *broken, last = lines[start:stop]
+        joined.append(b"".join(broken).translate(_BREAKS_TO_SPACES) + last)
+        start = stop
+    return joined
 
 
 def to_number(cell: str, decimal: str = ".") -> float:

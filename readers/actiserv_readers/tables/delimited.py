@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Collection, Iterator
+from dataclasses import replace
+from itertools import islice
 from typing import Self
 
 import numpy as np
@@ -12,7 +14,7 @@ from actiserv_readers.containers.files import HEAD_BYTES, File
 from actiserv_readers.containers.text import decode, line_blocks, line_excerpts
 from actiserv_readers.limits import MOST_JUNK_LINES, require_time_left
 from actiserv_readers.tables.ahead import map_ahead
-from actiserv_readers.tables.cells import split_cells, to_number
+from actiserv_readers.tables.cells import decimal_mark, join_quoted, split_cells, to_number
 from actiserv_readers.tables.layout import Layout, find_layout
 from actiserv_readers.tables.table import (
     Columns,
@@ -25,7 +27,9 @@ from actiserv_readers.tables.table import (
 
 _SMALLEST_PIECE_BYTES = 1 << 16
 _NUMBERS = re.compile(rb"\d\D+\d")
-_EXCERPTS, _EXCERPT_BYTES = 24, 1 << 15
+# Arrow's own list has some that begin like numbers, which slows every cell.
+_EMPTY = ["", "#N/A", "N/A", "n/a", "NA", "NULL", "null", "None"]
+_EXCERPTS, _EXCERPT_BYTES = 24, 1 << 13
 
 
 class DelimitedTable(Table):
@@ -39,6 +43,8 @@ class DelimitedTable(Table):
     @classmethod
     def open(cls, file: File) -> Self | None:
         layout = find_layout(next(line_blocks(file), b""))
+        if layout and not layout.decimal:
+            layout = replace(layout, decimal=_later_decimal(file, layout))
         return cls(file, layout) if layout else None
 
     def blocks(self, numbers: Collection[int], texts: Collection[int] = ()) -> Iterator[Columns]:
@@ -48,7 +54,11 @@ class DelimitedTable(Table):
 
         self._junk_lines = 0
         lines = line_blocks(self._file)
-        yield self._parse(next(lines)[self.layout.skip_bytes :], numbers, texts)
+        first = next(lines)
+        if texts or self.is_all_head or not self._head.keys() >= {*numbers}:
+            yield self._parse(first[self.layout.skip_bytes :], numbers, texts)
+        else:
+            yield self.head(numbers)
         for refused, columns in map_ahead(attempt, lines):
             yield columns or self._parse_refused(refused, numbers, texts)
 
@@ -66,10 +76,9 @@ class DelimitedTable(Table):
         if self.head_share == 1 and count:
             return []
         excerpts = line_excerpts(self._file, _EXCERPTS, _EXCERPT_BYTES) or []
-        blocks = (self._parse(text, columns, ()) for text in excerpts)
-        found = [real_readings(np.stack([block[column] for column in columns])) for block in blocks]
-        count += sum(values.shape[1] for values in found)
-        return found + super()._later_readings(columns, count)
+        block = self._parse(b"".join(excerpts), columns, ())
+        found = real_readings(np.stack([block[column] for column in columns]))
+        return [found, *super()._later_readings(columns, count + found.shape[1])]
 
     def _parse(self, text: bytes, numbers: Collection[int], texts: Collection[int]) -> Columns:
         require_time_left(self.name)
@@ -80,6 +89,8 @@ class DelimitedTable(Table):
         self, text: bytes, numbers: Collection[int], texts: Collection[int]
     ) -> Columns:
         """Arrow is fast but strict, so a block that it refuses is halved to close in on why."""
+        if b'"' in text and (whole := b"".join(join_quoted(text.splitlines(True)))) != text:
+            return self._parse(whole, numbers, texts)
         middle = text.find(b"\n", len(text) // 2) + 1
         if len(text) < _SMALLEST_PIECE_BYTES or middle in (0, len(text)):
             self._require_little_junk(text)
@@ -99,6 +110,14 @@ class DelimitedTable(Table):
                 "numbers. Delete them, or export it again.",
                 code="damaged_file",
             )
+
+
+def _later_decimal(file: File, layout: Layout) -> str:
+    """A table may begin with hours of plain zeros."""
+    texts = line_excerpts(file, 4, _EXCERPT_BYTES) or islice(line_blocks(file), 4)
+    lines = (line for text in texts for line in text[-_EXCERPT_BYTES:].splitlines()[-3:])
+    rows = (split_cells(decode(line), layout.delimiter) for line in lines)
+    return decimal_mark([cell for row in rows for cell in row])
 
 
 def _parse_strictly(
@@ -123,7 +142,10 @@ def _parse_strictly(
             ),
             csv.ParseOptions(delimiter=layout.delimiter),
             csv.ConvertOptions(
-                column_types=types, include_columns=list(types), decimal_point=layout.decimal
+                column_types=types,
+                include_columns=list(types),
+                decimal_point=layout.decimal,
+                null_values=_EMPTY,
             ),
         )
     except pa.ArrowInvalid:

@@ -24,7 +24,7 @@ class Joined(Table):
             for row in part.layout.rows
         )
         files = [file for part in parts for file in part.files]
-        super().__init__(files, replace(layout, rows=list(islice(rows, SAMPLE_ROWS))))
+        super().__init__(files, replace(layout, first_rows=list(islice(rows, SAMPLE_ROWS)).copy))
         self._parts, self._parts_read = parts, 0
 
     @property

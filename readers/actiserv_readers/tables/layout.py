@@ -1,10 +1,10 @@
 """Where a table's numbers begin, how they are separated, and what the columns are called."""
 
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate, zip_longest
+from itertools import accumulate, pairwise, zip_longest
 from typing import TypeVar
 
 from actiserv_readers.containers.text import decode
@@ -13,6 +13,7 @@ from actiserv_readers.tables.cells import (
     DELIMITERS,
     decimal_mark,
     is_number,
+    join_quoted,
     split_cells,
     to_number,
 )
@@ -25,21 +26,27 @@ SAMPLE_ROWS = 200
 _LINES_SEARCHED = 400
 _ROWS_SAMPLED = 8
 _NO_NAME = re.compile(r"nan|n/?a|null|none|[+-]?inf(inity)?|#.*[!?]|[^a-z]*|\d.*\d:\d\d.*", re.I)
-_START = re.compile(r"[1-3]\d{9}(\d{3})?(\.\d*)?|\d{4}-\d\d-\d\d[ T]\d\d:.*")
+_DATED = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:")
 
 
 @dataclass(frozen=True)
 class Layout:
     names: tuple[str, ...]  # one for each column; all empty where there is no header
-    rows: list[list[str]] = field(default_factory=list)  # the first ones, as wide as `names`
+    # Split only when they are needed, since a recording may have thousands of parts.
+    first_rows: Callable[[], list[list[str]]] = list
     preamble: str = ""  # what stands above them, but for the header
     delimiter: str = ","
-    decimal: str = "."
+    decimal: str = "."  # empty where the first rows have only whole numbers
     skip_bytes: int = 0
 
     @property
     def has_header(self) -> bool:
         return any(self.names)
+
+    @cached_property
+    def rows(self) -> list[list[str]]:
+        """The first ones, as wide as `names`."""
+        return self.first_rows()
 
     @cached_property
     def sample(self) -> list[list[str]]:
@@ -62,7 +69,7 @@ class Layout:
 
 def find_layout(head: bytes) -> Layout | None:
     """None where the text has neither rows of numbers nor a header that names three axes."""
-    raw_lines = head[: 1 << 17].splitlines(keepends=True)[:_LINES_SEARCHED]
+    raw_lines = join_quoted(head[: 1 << 17].splitlines(keepends=True)[:_LINES_SEARCHED])
     if len(head) > 1 << 17:
         del raw_lines[-1:]
     lines = [decode(line).strip("\r\n") for line in raw_lines]
@@ -79,9 +86,8 @@ def find_layout(head: bytes) -> Layout | None:
     if width > MOST_COLUMNS:
         return None
 
-    declared = _start_and_rate([split_cells(line, delimiter) for line in lines[:2]])
-    if declared:
-        lines[:2] = "", ""
+    declared, count = _start_and_rate(lines, delimiter)
+    lines[:count] = [""] * count
     above: list[list[str]] = []
     for line in lines:
         cells = split_cells(line.lstrip("#% "), delimiter)
@@ -91,17 +97,28 @@ def find_layout(head: bytes) -> Layout | None:
         above.append(cells)
     names, name_line, data_line = _header(above, rows[0])
     preamble = declared or "\n".join([*lines[:name_line], *lines[data_line : len(above)]])
-    data = [split_cells(line, delimiter) for line in lines[len(above) :][:SAMPLE_ROWS]]
+    cells = [cell for row in rows for cell in row]
+    has_decimals = any(is_number(cell) and re.search("[.,]", cell) for cell in cells)
     while data_line < len(above) and lines[data_line][:1] in "#%":
         data_line += 1
     return Layout(
         tuple(_padded(names, width)),
-        [_padded(row, width) for row in data if any(row)],
+        _later_split(lines[len(above) :], delimiter, width),
         preamble,
         delimiter,
-        decimal_mark([cell for row in rows for cell in row]),
+        decimal_mark(cells) if has_decimals else "",
         sum(map(len, raw_lines[:data_line])),
     )
+
+
+def _later_split(lines: list[str], delimiter: str, width: int) -> Callable[[], list[list[str]]]:
+    text = "\n".join(lines[:SAMPLE_ROWS])
+
+    def split() -> list[list[str]]:
+        rows = (split_cells(line, delimiter) for line in text.split("\n"))
+        return [_padded(row, width) for row in rows if any(row)]
+
+    return split
 
 
 def _few(rows: list[Row]) -> list[Row]:
@@ -115,25 +132,34 @@ def _bare_header(lines: list[str], raw_lines: list[bytes]) -> Layout | None:
     for number, line in enumerate(lines):
         for delimiter in DELIMITERS:
             if len(line) < 5000 and names_axes(names := split_cells(line, delimiter)):
-                rows = [split_cells(row, delimiter) for row in lines[number + 1 :][:SAMPLE_ROWS]]
                 return Layout(
                     tuple(names),
-                    [_padded(row, len(names)) for row in rows if any(row)],
+                    _later_split(lines[number + 1 :], delimiter, len(names)),
                     "\n".join(lines[:number]),
                     delimiter,
+                    decimal="",
                     skip_bytes=sum(map(len, raw_lines[: number + 1])),
                 )
     return None
 
 
-def _start_and_rate(rows: list[list[str]]) -> str:
-    """Wristbands give the start in the first row and the rate in the second, for each axis."""
-    cells = [set(filter(None, row)) for row in rows]
-    if [len(row) for row in cells] != [1, 1]:
-        return ""
-    (start,), (rate,) = cells
-    is_declared = _START.fullmatch(start) and 0 < to_number(rate) < 20_000
-    return f"start: {start}\nrate: {rate} Hz" if is_declared else ""
+def _start_and_rate(lines: list[str], delimiter: str) -> tuple[str, int]:
+    """Wristbands give the start in one row and the rate in the next, once or for each axis.
+
+    Gives the two in words, and the number of lines that they end.
+    """
+    rows = enumerate((set(split_cells(line, delimiter)) - {""} for line in lines[:12]), start=1)
+    for (_, first), (count, second) in pairwise(row for row in rows if row[1]):
+        if len(first) == len(second) == 1:
+            start, rate = min(first), to_number(min(second))
+            since_1970 = to_number(start)
+            is_start = 1e9 < since_1970 < 4e9 or 1e12 < since_1970 < 4e12 or _DATED.match(start)
+            if is_start and 1 <= rate < 20_000:
+                start = f"{since_1970:.3f}".removesuffix(".000") if since_1970 > 0 else start
+                return f"start: {start}\nrate: {rate:g} Hz", count
+        elif _count_numbers(list(first)) > 1:
+            break
+    return "", 0
 
 
 def _delimiter(lines: list[str]) -> str:

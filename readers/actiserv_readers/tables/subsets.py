@@ -66,7 +66,7 @@ class Subset(View):
 def split_by_sensor(table: Table) -> list[Table]:
     """A table for each motion sensor that a column names, or else the table itself."""
     for column, name in enumerate(map(squash, table.layout.names)):
-        first = {squash(row[column]) for row in table.layout.rows}
+        first = set(_first_tags(table, column))
         if (
             _SENSOR_COLUMN.fullmatch(name)
             or {"a", "g"} <= first
@@ -123,6 +123,13 @@ def _tags(cells: Any) -> tuple[list[str], Ints]:
     return [squash(decode(cell or b"")[:100]) for cell in coded.dictionary.to_pylist()], places
 
 
+def _first_tags(table: Table, column: int) -> list[str]:
+    """Empty where the cells differ too much to be tags."""
+    cells = [row[column] for row in table.layout.rows]
+    is_few = len(set(cells)) <= min(MOST_TAGS, max(4, len(cells) // 4))
+    return list(map(squash, cells)) if is_few else []
+
+
 def _all_tags(table: Table, column: int) -> set[str]:
     tags = set(_tags(table.head((), [column])[column])[0]) - {""}
     if len(tags) == 1 and _SENSOR_TAG.fullmatch(min(tags)) and not table.is_all_head:
@@ -135,8 +142,7 @@ def _device_column(table: Table) -> int | None:
     """By its name, or because rows with different values in it are from different signals."""
     named = []
     for column, name in enumerate(map(squash, table.layout.names)):
-        tags = [squash(row[column]) for row in table.layout.rows]
-        if len(set(tags)) > min(MOST_TAGS, max(2, len(tags) // 4)):
+        if not (tags := _first_tags(table, column)):
             continue
         places = np.unique(tags, return_inverse=True)[1]
         alternates = all(tags) and np.count_nonzero(np.diff(places)) > len(set(tags)) + 1

@@ -101,7 +101,7 @@ def sampled(table: Table) -> Layout:
     cells = (
         [decode(cell or b"") for cell in head[one][:SAMPLE_ROWS].to_pylist()] for one in columns
     )
-    return replace(table.layout, rows=[list(row) for row in zip(*cells, strict=True)])
+    return replace(table.layout, first_rows=[list(row) for row in zip(*cells, strict=True)].copy)
 
 
 class View(Table):

@@ -74,7 +74,7 @@ def clashes(marks: Floats, blocks: Iterable[Block]) -> bool:
 
 
 def _sums(values: Floats) -> Floats:
-    sums: Floats = sum(np.nan_to_num(values).clip(-1e12, 1e12), np.zeros(values.shape[1]))
+    sums: Floats = sum(np.where(np.abs(values) < 1e12, values, 0), np.zeros(values.shape[1]))
     return sums
 
 

@@ -51,7 +51,9 @@ def declared_zone(text: str) -> tzinfo | None:
 
 
 def declared_start(text: str, order: DateOrder | None) -> Anchor | None:
-    day, time = (re.search(rf"Start.{part}\W+([^\n,;]+)", text, re.I) for part in ("Date", "Time"))
+    day, time = (
+        re.search(rf"Start.{part}\W+([^\n,;\"]+)", text, re.I) for part in ("Date", "Time")
+    )
     spellings = [
         *([f"{day[1].strip()} {time[1].strip()}"] if day and time else []),
         *(found.expand(r"\2 \1 \5 \3") for found in _JAVA_DATE.finditer(text)),

@@ -51,7 +51,7 @@ def join_parts(tables: list[Table], options: Options) -> list[Table]:
 def _joined(tables: list[Table], options: Options) -> list[Table]:
     if len(tables) == 1:
         return tables
-    model = max(tables, key=lambda table: (table.layout.has_header, len(table.layout.rows)))
+    model = max(tables, key=lambda table: (table.layout.has_header, table.files[0].size_bytes))
     clocks = [found.clock for found in find_candidates(model, set(), options, None)]
     if not (clocks := [clock for clock in clocks if not isinstance(clock, StepClock)]):
         return tables
