@@ -120,11 +120,15 @@ class Stream:
         blocks = calendar.mend(drop_strays(_oldest_first(group, findings), findings))
         if group[0].is_even or self._glance:
             return put_in_order(undo_restarts(blocks, findings, DISORDER_S), findings)
-        dated = channel.timebase.clock.base != "elapsed" or channel.triple.table.is_joined
-        on_clash = partial(_refuse_if_joined, channel.triple.table)
-        return undo_restarts(
-            sort_batches(blocks, findings, dated=dated, on_clash=on_clash), findings, 0
+        table = channel.triple.table
+        ordered = sort_batches(
+            blocks,
+            findings,
+            step_s=group[0].cadence.step_s,
+            dated=channel.timebase.clock.base != "elapsed" or table.is_joined,
+            on_clash=partial(_refuse_if_joined, table),
         )
+        return undo_restarts(ordered, findings, 0)
 
     def _calendar(self, channel: Channel) -> Calendar:
         clock = channel.timebase.clock

@@ -125,7 +125,8 @@ def test_mending_does_not_depend_on_where_blocks_end(seed, cuts, repeats, bunche
 
     def mended(blocks):
         findings = Findings()
-        ordered = sort_batches(drop_strays(blocks, findings), findings, dated=False, on_clash=int)
+        blocks = drop_strays(blocks, findings)
+        ordered = sort_batches(blocks, findings, step_s=0.1, dated=False, on_clash=lambda: None)
         ordered = undo_restarts(ordered, findings, 0)
         blocks = spread_bunches(drop_repeats(ordered, cadence, findings), cadence, findings)
         return np.concatenate([np.r_[[block.time_s], block.values] for block in blocks], axis=1)

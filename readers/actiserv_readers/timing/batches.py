@@ -39,18 +39,22 @@ _PIECE = np.dtype(
 
 
 def sort_batches(
-    blocks: Iterable[Block], findings: Findings, *, dated: bool, on_clash: Callable[[], None]
+    blocks: Iterable[Block],
+    findings: Findings,
+    *,
+    step_s: float,
+    dated: bool,
+    on_clash: Callable[[], None],
 ) -> Iterator[Block]:
-    """Times then only rise, except where the clock starts again."""
-    ledger = _Ledger(findings, _LONGEST_WAIT_S if dated else 0, on_clash)
+    """Times then only rise, except where the clock starts again. `step_s` is the usual one."""
+    ledger = _Ledger(findings, step_s, _LONGEST_WAIT_S if dated else 0, on_clash)
     for _, life in groupby(ledger.lives(blocks), itemgetter(0)):
         yield from put_in_order(map(itemgetter(1), life), findings)
 
 
-def landmarks(block: Block, first_row: int = 0) -> Floats:
+def landmarks(block: Block, step_s: float, first_row: int = 0) -> Floats:
     """About two rows a second, by which to know the others: their times, sums and numbers."""
-    steps_s = np.abs(np.diff(block.time_s[:500])).clip(max=LONGEST_GAP_S)
-    stride = max(1, int(len(steps_s) / (2 * steps_s.sum() + 0.1)))
+    stride = max(1, round(0.5 / max(step_s, 1e-4)))
     rows = np.arange(-first_row % stride, len(block), stride)
     return np.stack([block.time_s[rows], _sums(block.values[:, rows]), rows + first_row])
 
@@ -81,8 +85,11 @@ def _sums(values: Floats) -> Floats:
 class _Ledger:
     """Where each piece of a table lies in time. A life is what one run of the clock wrote."""
 
-    def __init__(self, findings: Findings, wait_s: float, on_clash: Callable[[], None]) -> None:
+    def __init__(
+        self, findings: Findings, step_s: float, wait_s: float, on_clash: Callable[[], None]
+    ) -> None:
         self._findings, self._longest_wait_s, self._on_clash = findings, wait_s, on_clash
+        self._step_s = step_s
         self._shelf = Shelf(_ROWS_IN_MEMORY)
         self._pieces: list[Any] = []
         self._marks: list[Floats] = []
@@ -122,7 +129,7 @@ class _Ledger:
         pieces["jump_s"] = jumps_s
         self._shelf.put(len(self._pieces), block)
         self._pieces.append(pieces)
-        self._marks.append(landmarks(block, self._rows))
+        self._marks.append(landmarks(block, self._step_s, self._rows))
         self._rows, self._last_s = self._rows + len(block), block.time_s[-1]
 
     def _restarts(self, pieces: Any) -> list[int]:
@@ -138,7 +145,7 @@ class _Ledger:
             low_s, high_s = run["low_s"].min(), run["high_s"].max()
             within = marks[:, slice(*np.searchsorted(marks[0], [low_s, high_s]))]
             earlier = within[:, (within[2] >= pieces["row"][first]) & (within[2] < run["row"][0])]
-            if earlier.shape[1] >= _FEWEST_CLASHES and clashes(earlier, map(self._rows_of, run)):
+            if earlier.shape[1] >= _FEWEST_CLASHES and clashes(earlier, self._gathered(run)):
                 self._on_clash()
                 restarts.append(start)
             elif (

@@ -16,7 +16,7 @@ from actiserv_readers.tables.layout import Layout
 from actiserv_readers.tables.table import Table
 from actiserv_readers.timing.batches import clashes, landmarks
 from actiserv_readers.timing.blocks import Block
-from actiserv_readers.timing.candidates import find_candidates
+from actiserv_readers.timing.candidates import find_candidates, typical_step
 from actiserv_readers.timing.clocks import Clock, StepClock
 from actiserv_readers.units import squash
 
@@ -65,7 +65,7 @@ def _joined(tables: list[Table], options: Options) -> list[Table]:
             earlier, later = (
                 _first_block(part.table, model.layout, clock, values=True) for part in (one, other)
             )
-            if clashes(landmarks(earlier), [later]):
+            if clashes(landmarks(earlier, typical_step(earlier.time_s)), [later]):
                 return tables
     if len(timed) < 2:
         return tables
