@@ -26,7 +26,7 @@ def test_every_setting_is_described_and_with_its_default():
 
 def test_every_test_that_a_promise_names_exists():
     source = "".join(path.read_text() for path in (ROOT / "tests").rglob("test_*.py"))
-    named = set(re.findall(r"`(test_\w+)`", page("reliability.md")))
+    named = set(re.findall(r"`(test_\w+)`", page("testing.md")))
 
     assert len(named) > 20
     assert named - set(re.findall(r"def (test_\w+)", source)) == set()

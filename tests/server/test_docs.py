@@ -3,6 +3,7 @@
 import re
 import subprocess
 
+from actiserv_server.storage.schema import metadata
 from rig.motion import write_study
 from rig.needs import ROOT, program
 from rig.stack import running_stack
@@ -41,8 +42,7 @@ def test_the_api_page_lists_exactly_the_routes(common):
     assert listed == {(method, path) for path in paths for method in paths[path]}
 
 
-def test_every_test_that_a_promise_names_exists():
-    named = set(re.findall(r"`(test_\w+)`", page("security.md")))
-    source = "".join(path.read_text() for path in (ROOT / "tests").rglob("test_*.py"))
-    assert len(named) > 20
-    assert named - set(re.findall(r"def (test_\w+)", source)) == set()
+def test_every_table_has_a_stated_rule_for_how_long_it_is_kept():
+    rows = page("security.md").partition("## What is stored")[2].partition("\n## ")[0]
+    cells = re.findall(r"^\|.+\|.*\w.*\| (`.+`) \|$", rows, re.MULTILINE)
+    assert set(re.findall(r"\w+", " ".join(cells))) == set(metadata.tables)

@@ -1,3 +1,4 @@
+from rig.pages import Operator, words_of
 from rig.service import refusal
 
 
@@ -36,6 +37,7 @@ def test_a_frozen_studys_operator_is_told_what_a_withdrawal_replaced(trained, br
     assert [(each["was"], each["model"]) for each in told if each["sensors"] == "accel+gyro"] == [
         (frozen, successor)
     ]
+    assert f"are made by {successor}" in words_of(Operator(trained).get("/"))
 
 
 def test_a_pinned_model_that_was_withdrawn_during_a_freeze_is_rebuilt_after_it(
