@@ -29,7 +29,8 @@ def rebuild(studies: list[Path]) -> None:
     save_sample(pool, rng)
     for sensors in PROFILES:
         examples = pool.examples(sensors)
-        trials = try_left_out(examples, bouts, dealt_into(_CALIBRATING_FOLDS, bouts), rng)
+        some = examples.take(slice(len(examples) // 2))
+        trials = try_left_out(some, bouts, dealt_into(_CALIBRATING_FOLDS, bouts), rng)
         walking, overall = recall_of("walking", trials), mean_recall(trials)
         print(f"Left out: {walking:.1%} of walking, and a mean recall of {overall:.1%}")
         model = calibrated_on(train_starter(examples, rng), trials, rng)

@@ -56,7 +56,8 @@ def plausible_rotation(acceleration: Floats, rng: np.random.Generator) -> Floats
     up = unit(smoothed(acceleration, 4) + gravity)
     swaying = np.cross(np.gradient(up, axis=1) * RATE_HZ, up) * rng.choice([-1, 1], (count, 1, 1))
     noise = smoothed(rng.standard_normal(acceleration.shape, np.float32), 4)
-    rotation: Floats = swaying + 2.8 * noise * swaying.std(axis=(1, 2), keepdims=True)
+    noise *= between(1.5, 15, count, rng) * swaying.std(axis=(1, 2), keepdims=True)
+    rotation: Floats = (swaying + noise) * between(0.1, 1.2, count, rng)
     return rotation
 
 

@@ -50,7 +50,7 @@ _SOFTNESS_SAMPLES = (0.6, 0.9, 1.3, 1.8)
 _NOISE = np.array([1] * 3 + [0.15] * 3, np.float32)
 # These are done with the device lying alike, so its angle must not tell them apart.
 _SEATED = (STILL, OTHER, "vehicle")
-_HELD_OR_LAID_DOWN = 0.35
+_HELD_OR_LAID_DOWN = 0.45
 # A phone on a bicycle is mostly in a pocket, and the corpus's cyclists mostly have a watch.
 _PEDALLING_LEG = 3
 _BATCH = 5000
@@ -206,7 +206,7 @@ class _Drawer:
         """Any way up, and on either side. At rest a device mostly keeps its long axis, y."""
         rng, count = self._rng, len(windows)
         on_leg = np.isin(kind, POSTURES)
-        lean = rng.normal(0, 10, (count, 3)) + 180 * rng.integers(2, size=(count, 3)) * [1, 0, 1]
+        lean = rng.normal(0, 8, (count, 3)) + 180 * rng.integers(2, size=(count, 3)) * [1, 0, 1]
         # The corpus's thigh sensors have x along the leg, where a phone has y.
         as_phone = (placement == "thigh") & (rng.random(count) < 0.3)
         own = Rotation.from_euler("yxz", lean, degrees=True)
@@ -221,9 +221,9 @@ class _Drawer:
     def _held_or_laid_down(self, windows: Floats) -> Floats:
         """The corpus hardly has a phone that is being read, where no posture can be told."""
         rng, count = self._rng, len(windows)
-        held = rng.random(count) < 0.7
-        pitch = np.radians(np.where(held, rng.uniform(20, 60, count), rng.normal(0, 2, count)))
-        roll = np.radians(rng.normal(0, np.where(held, 8, 2)))
+        held = rng.random(count) < 0.6
+        pitch = np.radians(np.where(held, rng.uniform(8, 60, count), rng.normal(0, 4, count)))
+        roll = np.radians(rng.normal(0, np.where(held, 6, 4)))
         up = motion.unit(np.stack([np.sin(roll), np.sin(pitch), np.cos(pitch)], axis=1))
         up[~held] *= rng.choice([-1, 1], ((~held).sum(), 1))
         gravity = np.pad(up * GRAVITY_MS2, [(0, 0), (0, 3)])[:, None]

@@ -1,6 +1,7 @@
 """Fits a starter to the pool's examples."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 
@@ -23,18 +24,20 @@ from actiserv_learning.rules.network import Schedule, random_network
 from actiserv_learning.rules.novelty import fit_novelty
 from actiserv_learning.rules.plans import module_numbers
 from actiserv_learning.rules.quantise import scaling_for
-from actiserv_learning.starter.labels import OTHER, POSTURES, RIDES
+from actiserv_learning.starter.labels import GAITS, OTHER, POSTURES, RIDES, STAIRS
 
 _DIMENSIONS = {MOVING: 112, STILL: 40}
 _SCHEDULE = Schedule(steps=2500, rate=4e-3, noise=0.3)
 # A stranger's windows mislead alike, one after another, so each counts for less than a study's.
 _SHARPNESS = 0.36
 # A study has as much of the stairs as of walking, and a day has not.
-_BIAS_BITS = {"upstairs": -0.4, "downstairs": -0.35, "vehicle": -0.25, "cycling": -0.15}
+_BIAS_BITS = {"upstairs": -0.3, "downstairs": -0.3, "vehicle": -0.1, "cycling": -0.15}
 _POSTURE_BITS = 1.1
 # Against a study's chain: a ride begins seldom and lasts minutes, and a pick-up takes seconds.
 _ENTERING = dict.fromkeys(RIDES, 0.005)
-_LEAVING = {**dict.fromkeys(RIDES, 0.2), OTHER: 4.0, STILL: 2.0}
+_LEAVING = {**dict.fromkeys(RIDES, 0.2), OTHER: 4.0}
+# People walk to the stairs.
+_STRAIGHT_TO_STAIRS = 0.02
 _KNOWN_SHARE = 0.99
 
 
@@ -57,6 +60,8 @@ def train_starter(examples: Examples, rng: np.random.Generator) -> Model:
 def _header(examples: Examples) -> Header:
     names = tuple(examples.activities)
     weights = {(a, b): _LEAVING.get(a, 1) * _ENTERING.get(b, 1) for a in names for b in names}
+    for pair in product(set(names).difference(GAITS), STAIRS):
+        weights[pair] *= _STRAIGHT_TO_STAIRS
     contexts = tuple(STILL if name in (STILL, *POSTURES) else MOVING for name in names)
     return Header(examples.sensors, names, contexts, transitions_for(names, weights))
 
