@@ -10,6 +10,8 @@ _PACE = 0.12
 _VIGOUR = 0.15
 _SLOW_SHARE = 0.35
 _SLOW_RATES_HZ = (10, 26)
+_FACE_OUT_SHARE = 0.6
+_FACE_OUT_DEGREES = 15
 _SAMPLES = np.arange(WINDOW)
 _BATCH = 256
 
@@ -17,12 +19,16 @@ _BATCH = 256
 def varied(windows: Counts, rng: np.random.Generator, *, tilt_degrees: float | None) -> Counts:
     """Each window at another pace and vigour, tilted, and some from a slow sensor.
 
-    With no `tilt_degrees`, the device is turned any way up.
+    With no `tilt_degrees`, the device is put on in another way altogether.
     """
     result = np.empty_like(windows)
     for start in range(0, len(windows), _BATCH):
         batch = _resampled(windows[start : start + _BATCH].astype(np.float32), rng)
-        batch = _turned(_scaled(batch, rng), rng, tilt_degrees=tilt_degrees)
+        batch = _scaled(batch, rng)
+        if tilt_degrees is None:
+            batch = _put_on_otherwise(batch, rng)
+        else:
+            batch = _tilted(batch, tilt_degrees, rng)
         result[start : start + _BATCH] = np.rint(batch).clip(-32768, 32767)
     return result
 
@@ -62,14 +68,27 @@ def _scaled(windows: Floats, rng: np.random.Generator) -> Floats:
     return scaled
 
 
-def _turned(windows: Floats, rng: np.random.Generator, *, tilt_degrees: float | None) -> Floats:
-    if tilt_degrees is None:
-        rotations = Rotation.from_quat(rng.standard_normal((len(windows), 4)))
-    else:
-        rotations = Rotation.from_rotvec(rng.normal(0, np.radians(tilt_degrees), (len(windows), 3)))
-    vectors = windows.reshape(len(windows), -1, 3)
-    turned: Floats = (vectors @ rotations.as_matrix().astype(np.float32)).reshape(windows.shape)
-    if tilt_degrees is None:
-        # The other limb moves as this one's mirror image, which keeps the sign of rotations.
-        turned[rng.random(len(windows)) < 0.5, :, :3] *= -1
-    return turned
+def _tilted(windows: Floats, degrees: float, rng: np.random.Generator) -> Floats:
+    return turned(
+        windows, Rotation.from_rotvec(rng.normal(0, np.radians(degrees), (len(windows), 3)))
+    )
+
+
+def _put_on_otherwise(windows: Floats, rng: np.random.Generator) -> Floats:
+    """Most stay face out, but end for end or on the other limb. The rest lie any way up."""
+    count = len(windows)
+    face_out = rng.random(count) < _FACE_OUT_SHARE
+    anyhow = turned(windows, Rotation.from_quat(rng.standard_normal((count, 4))))
+    windows = np.where(face_out[:, None, None], _tilted(windows, _FACE_OUT_DEGREES, rng), anyhow)
+    signs = rng.choice(np.array([-1, 1], np.float32), (count, 1, 3))
+    signs[face_out, :, 2] = 1
+    # In a mirror image, a rotation turns the other way.
+    both = np.concatenate([signs, signs * signs.prod(axis=2, keepdims=True)], axis=2)
+    mirrored: Floats = windows * both[..., : windows.shape[2]]
+    return mirrored
+
+
+def turned(windows: Floats, turns: Rotation) -> Floats:
+    matrices = turns.as_matrix().astype(np.float32).swapaxes(1, 2)
+    vectors: Floats = windows.reshape(len(windows), -1, 3) @ matrices
+    return vectors.reshape(windows.shape)

@@ -23,14 +23,14 @@ from actiserv_learning.rules.quantise import scaling_for, standardised
 from actiserv_learning.settings import Settings
 
 _MOST_RECORDED = 30_000
-_MOST_VARIED = 20_000
+_MOST_VARIED = 40_000
 _TILT_DEGREES = 10
 _TILTED_SHARE = 0.3
 _TURNED_SHARE = 0.3
 # The edges of every activity look like the rests around it, and should not be lost to them.
 _OTHER_WEIGHT = 0.4
-_NOISE = 0.45
-_STEPS = (300, 5000)
+_NOISE = 0.35
+_STEPS = (300, 7500)
 
 
 class RulesFamily(Family):
@@ -38,7 +38,7 @@ class RulesFamily(Family):
         self, examples: Examples, header: Header, settings: Settings, rng: np.random.Generator
     ) -> RulesClassifier:
         examples = examples.sample(_MOST_RECORDED, rng)
-        count = min(max(len(examples), 1000), _MOST_VARIED)
+        count = min(max(2 * len(examples), 1000), _MOST_VARIED)
         tilted = make.variations(examples, count // 2, rng, tilt_degrees=_TILT_DEGREES)
         turned = make.variations(examples, count, rng, tilt_degrees=None)
         scaling = scaling_for(np.concatenate([tilted.features, turned.features]))
@@ -50,7 +50,7 @@ class RulesFamily(Family):
         )
         lessons.weights[np.array(header.activities)[lessons.labels] == OTHER] *= _OTHER_WEIGHT
         module_of = module_numbers(header)
-        schedule = Schedule(int(np.clip(len(examples) // 3, *_STEPS)), rate=4e-3, noise=_NOISE)
+        schedule = Schedule(int(np.clip(len(examples) // 2, *_STEPS)), rate=4e-3, noise=_NOISE)
         modules = []
         for index, plan in enumerate(plan_modules(examples, header, settings, rng)):
             members = module_of == index

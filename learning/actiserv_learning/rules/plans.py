@@ -18,7 +18,7 @@ FEWEST_DIMENSIONS = 16
 
 # With these, six activities take under 48 KiB, however many contexts they have.
 _PROJECTION_BYTES = 39_500
-_MOST_DIMENSIONS = 96
+_MOST_DIMENSIONS = 128
 _STILL_SHARE = 0.55
 
 

@@ -7,6 +7,7 @@ from scipy.spatial.transform import Rotation
 from actiserv_core.arrays import Bools, Counts, Floats
 from actiserv_core.signal.grid import GRAVITY_MS2, RATE_HZ, from_counts, to_counts
 from actiserv_learning.gravity import without_gravity
+from actiserv_learning.rules.augment import turned
 
 
 def between(low: float, high: float, count: int, rng: np.random.Generator) -> Floats:
@@ -28,12 +29,6 @@ def smoothed(windows: Floats, samples: float) -> Floats:
 def unit(vectors: Floats) -> Floats:
     units: Floats = vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-6)
     return units
-
-
-def turned(windows: Floats, turns: Rotation) -> Floats:
-    matrices = turns.as_matrix().astype(np.float32).swapaxes(1, 2)
-    vectors: Floats = windows.reshape(len(windows), -1, 3) @ matrices
-    return vectors.reshape(windows.shape)
 
 
 def upright_as(windows: Floats, up: Floats, rng: np.random.Generator) -> Floats:

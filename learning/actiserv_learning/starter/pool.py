@@ -12,7 +12,7 @@ from actiserv_core.arrays import Bools, Counts, Floats, Ints, Names
 from actiserv_core.signal.grid import GRAVITY_MS2, WINDOW, Profile, from_counts, to_counts
 from actiserv_learning.contexts import STILL
 from actiserv_learning.examples import Examples, features_of
-from actiserv_learning.rules.augment import through_slow_sensors
+from actiserv_learning.rules.augment import through_slow_sensors, turned
 from actiserv_learning.starter import motion
 from actiserv_learning.starter.corpus import Bout
 from actiserv_learning.starter.labels import LEG_PLACEMENTS, OTHER, POSTURES, draw_labels, kind_of
@@ -206,14 +206,18 @@ class _Drawer:
         """Any way up, and on either side. At rest a device mostly keeps its long axis, y."""
         rng, count = self._rng, len(windows)
         on_leg = np.isin(kind, POSTURES)
-        lean = rng.normal(0, 8, (count, 3)) + 180 * rng.integers(2, size=(count, 3)) * [1, 0, 1]
+        lean = rng.normal(0, [15, 13, 8], (count, 3)) + 180 * rng.integers(2, size=(count, 3)) * [
+            1,
+            0,
+            1,
+        ]
         # The corpus's thigh sensors have x along the leg, where a phone has y.
         as_phone = (placement == "thigh") & (rng.random(count) < 0.3)
         own = Rotation.from_euler("yxz", lean, degrees=True)
         own *= Rotation.from_rotvec(np.outer(as_phone, [0, 0, np.pi / 2]))
         keeps_axes = on_leg | (np.isin(kind, _SEATED) & (rng.random(count) < 0.6))
         turns = np.where(keeps_axes[:, None], own.as_quat(), rng.standard_normal((count, 4)))
-        windows = motion.turned(windows, Rotation.from_quat(turns))
+        windows = turned(windows, Rotation.from_quat(turns))
         # The other limb moves as this one's mirror image, which keeps the sign of rotations.
         windows[rng.random(count) < 0.5, :, :3] *= -1
         return windows

@@ -31,7 +31,7 @@ _SCHEDULE = Schedule(steps=2500, rate=4e-3, noise=0.3)
 # A stranger's windows mislead alike, one after another, so each counts for less than a study's.
 _SHARPNESS = 0.36
 # A study has as much of the stairs as of walking, and a day has not.
-_BIAS_BITS = {"upstairs": -0.3, "downstairs": -0.3, "vehicle": -0.1, "cycling": -0.15}
+_BIAS_BITS = {"upstairs": -0.35, "downstairs": -0.4, "vehicle": -0.25, "cycling": -0.15}
 _POSTURE_BITS = 1.1
 # Against a study's chain: a ride begins seldom and lasts minutes, and a pick-up takes seconds.
 _ENTERING = dict.fromkeys(RIDES, 0.005)
