@@ -30,6 +30,7 @@ BOUTS = {
     "two_devices.csv": ("rest 0", "2026-03-02T10:00:00.000+00:00"),
     "actigraph_year_first.csv": ("rest 0", "2026-03-02T10:00:00.000"),
     "actigraph_month_name.csv": ("rest 0", "2026-03-02T10:00:00.000"),
+    "walking_10hz.csv": ("walking 0", None),
 }
 WARNINGS = {
     "hourly_files": "11.csv",
@@ -115,6 +116,12 @@ def test_the_runtimes_own_counts_are_a_walk_with_rotation(options):
     found = command("inspect", *arguments, "--json").json()
     assert (found["gyroscope"], found["duration_s"]) == (True, 9.98)
     assert bouts(*arguments) == [("walking", 0)]
+
+
+def test_a_studys_own_labels_are_kept(tmp_path):
+    outcome = command("train", fault("six_wearers.zip"), "--out", tmp_path)
+    assert outcome.status == 0
+    assert "left out" not in outcome.out + outcome.err
 
 
 def test_a_quoted_cell_may_hold_a_line_break(tmp_path):
