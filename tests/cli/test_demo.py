@@ -33,7 +33,7 @@ def test_the_demo_reports_four_stages_stays_up_and_leaves_nothing(tmp_path):
     assert [each["seconds"] for each in stages] == sorted(each["seconds"] for each in stages)
     assert min(each["accuracy"] for each in stages) > 0.9
     assert (figures["newcomers"], figures["corrections"]) == (["w0"], 1)
-    assert sum(day["worn_min"] > 300 and len(day["minutes"]) == 3 for day in days) >= 6
+    assert sum(day["worn_min"] > 300 and len(day["minutes"]) >= 3 for day in days) >= 6
     assert "The days are made up" in demo.log.read_text()
     assert undocumented_keys("demo", figures) == set()
     assert (status["wearers"], status["jobs"]["queued"], status["jobs"]["failed"]) == (4, 0, 0)

@@ -22,7 +22,8 @@ HOW = (
 )
 
 _HOUR = HOPS_PER_DAY / 24
-_LYING_STILL = np.array([[0, 0, 0, 0, 0, 0, 0, ONE_G, 5, 0, 0]])
+# No model has seen it, so it is marked unknown.
+_LYING_STILL = np.array([[0, 0, 1, 0, 0, 0, 0, ONE_G, 5, 0, 0]])
 
 
 def share_week(api: Connection, model: Model, newcomer: Newcomer, seed: int) -> None:
