@@ -9,7 +9,7 @@ from scipy.spatial.distance import cdist
 
 from actiserv_core.arrays import Bools
 from actiserv_learning.bouts import cut_into_bouts, in_deviations, means_of, stretches_of
-from actiserv_learning.contexts import OTHER
+from actiserv_learning.contexts import OTHER, STILL_BELOW_MS2, motion_ms2
 from actiserv_learning.examples import Examples, groups_of
 
 _FEWEST_WINDOWS = 3
@@ -17,6 +17,7 @@ _LEAST_SHARE = 0.05
 _COST_OF_A_CUT = 2.0
 _BELIEVED, _DISBELIEVED = 0.5, 0.2
 _FAR = 1.0  # deviations, in the root of the mean square over all features
+_LIVELY_MS2 = 1.5
 _MIXED_SHARE = 1 / 3
 _MIXED_SHARE_IF_NONE_BELIEVED = 0.55
 
@@ -39,9 +40,12 @@ def _within_label(examples: Examples, believed: Bools) -> Bools:
     sizes, belief = np.bincount(bout), np.bincount(bout, believed) / np.bincount(bout)
     places = means_of(points, bout)
     apart, telling = cdist(places, places), sizes >= _FEWEST_WINDOWS
+    motion = means_of(motion_ms2(examples)[:, None], bout)
+    rest_and_motion = (motion < STILL_BELOW_MS2) & (motion.T > _LIVELY_MS2)
+    far = (apart > _FAR) | rest_and_motion | rest_and_motion.T
     trusted = telling & (belief >= _BELIEVED)
     core = trusted if trusted.any() else np.arange(len(sizes)) == (apart @ sizes).argmin()
-    stray = telling & (belief <= _DISBELIEVED) & (apart[:, core].min(axis=1) > _FAR)
+    stray = telling & (belief <= _DISBELIEVED) & far[:, core].all(axis=1)
     # Where so much is plainly wrong, the label no longer vouches for what is merely doubtful.
     mixed_share = _MIXED_SHARE if trusted.any() else _MIXED_SHARE_IF_NONE_BELIEVED
     if sizes[stray].sum() >= mixed_share * len(examples):

@@ -9,7 +9,8 @@ from actiserv_core.model.model import Model
 from actiserv_core.rules.classifier import RulesClassifier
 from actiserv_core.rules.features import feature_count
 from actiserv_core.rules.novelty import Novelty
-from actiserv_learning.contexts import OTHER, STILL
+from actiserv_learning.checks import decide
+from actiserv_learning.contexts import STILL
 from actiserv_learning.examples import Examples
 from actiserv_learning.genetic import MaskProblem
 from actiserv_learning.rules import lessons as make
@@ -27,10 +28,11 @@ _OWN_SHARE = 0.6
 _REMINDERS = 3000
 _MASK_REMINDERS = 600
 
-_GROWING = Schedule(steps=800, rate=1e-3, noise=0.4)
+_GROWING_RATE, _GROWING_NOISE = 1e-3, 0.4
+_GROWING_STEPS = (200, 1000)
 _COMMUNITY_SHARE = 0.5
 _MOST_RECORDED = 10_000
-_WEARERS_TO_OVERRULE = 30
+_WEARERS_TO_OVERRULE = 25
 
 
 def retrain(
@@ -70,18 +72,21 @@ def grow(
         *(make.as_recorded(e, header, before.scaling) for e in [recorded, *varied])
     )
     overruling = 1 / (1 + (_WEARERS_TO_OVERRULE / len(community.wearers)) ** 2)
-    modest = rng.random((len(taught.labels), 1)) > overruling
+    inherited = np.isin(header.activities, parent.activities)[taught.labels]
+    modest = (inherited & (rng.random(len(inherited)) > overruling))[:, None]
     taught = taught._replace(kept=modest & _unrecorded(parent, header, community.activities))
     known = make.reminders(parent, corpus, header, _REMINDERS, rng)
     shown = _COMMUNITY_SHARE * np.sqrt(len(community.activities) / len(header.activities))
     lessons = make.joined(taught.with_share(shown), known.with_share(1 - shown))
     novelty = with_own_clusters(before.novelty, parent.header, recorded, header)
-    return _trained_further(parent, header, lessons, novelty, _GROWING, rng)
+    steps = int(np.clip(len(recorded) // 8, *_GROWING_STEPS))
+    schedule = Schedule(steps, _GROWING_RATE, _GROWING_NOISE)
+    return _trained_further(parent, header, lessons, novelty, schedule, rng)
 
 
 def _unrecorded(parent: Model, header: Header, recorded: list[str]) -> Bools:
-    """`other` stands against no recording, and `still` against none once all postures are in."""
-    unrecorded = set(parent.activities) - {*recorded, OTHER}
+    """Whoever names two postures or more has no use for `still`."""
+    unrecorded = set(parent.activities) - set(recorded)
     postures = {a for a, c in zip(parent.activities, parent.contexts, strict=True) if c == STILL}
     if len(postures & set(recorded)) > 1:
         unrecorded -= {STILL}
@@ -96,11 +101,17 @@ def _own_lessons(
     reminders: int,
     rng: np.random.Generator,
 ) -> Lessons:
-    """Every activity counts the same, whether the wearer has shown it or not."""
+    """Every activity counts the same, whether the wearer has shown it or not.
+
+    Only a window that the parent gets wrong says anything against one that they have not shown.
+    """
     count = int(np.clip(len(own), 300, 1000))
     tilted = make.variations(own, count, rng, tilt_degrees=_OWN_TILT_DEGREES)
     scaling = make.rules_of(parent).scaling
     taught = make.joined(*(make.as_recorded(part, header, scaling) for part in (own, tilted)))
+    if (unshown := _unrecorded(parent, header, own.activities)).any():
+        right = np.concatenate([_is_recognised(part, parent) for part in (own, tilted)])
+        taught = taught._replace(kept=right[:, None] & unshown)
     known = make.reminders(parent, community, header, reminders, rng)
     shown = len(own.activities) / len(header.activities)
     return make.joined(
@@ -108,6 +119,11 @@ def _own_lessons(
         _stand_ins(taught, known, rng).with_share(_OWN_SHARE * (1 - shown)),
         known.with_share(1 - _OWN_SHARE),
     )
+
+
+def _is_recognised(examples: Examples, model: Model) -> Bools:
+    recognised: Bools = decide(model, examples).window == examples.labels(model.activities)
+    return recognised
 
 
 def _stand_ins(own: Lessons, known: Lessons, rng: np.random.Generator) -> Lessons:

@@ -36,7 +36,8 @@ class Lessons(NamedTuple):
 
     def kept_in(self, members: Bools) -> Bools:
         """(n, answers) for the module of `members`, with its complement."""
-        return np.column_stack([self.kept[:, members], self.kept.all(axis=1)])
+        elsewhere = self.kept[:, ~members].any(axis=1) | self.kept.all(axis=1)
+        return np.column_stack([self.kept[:, members], elsewhere])
 
     def take(self, rows: Bools) -> "Lessons":
         return Lessons(self.features[rows], self.labels[rows], self.weights[rows], self.kept[rows])

@@ -76,7 +76,7 @@ def fit(
         pool = slice(at, at + _BATCH)
         inputs_now, wanted = features[rows] + noise[pool], targets[answers[rows]]
         if teacher is not None and (taught := kept[rows].any(axis=1)).any():
-            held = _chances(teacher, inputs_now[taught]) * kept[rows[taught]]
+            held = _chances(teacher, inputs_now[taught], awake[pool][taught]) * kept[rows[taught]]
             wanted[taught] = held + wanted[taught] * (1 - held.sum(axis=1, keepdims=True))
         _backpropagate(network, inputs_now, wanted, awake[pool], slopes)
         rate = schedule.rate * min(1, (step + 1) / _WARM_UP_STEPS) * (1 - step / schedule.steps)
@@ -101,8 +101,9 @@ def _backpropagate(
     errors.sum(axis=0, out=slopes.biases)
 
 
-def _chances(network: Network, inputs: Floats) -> Floats:
-    hidden = np.maximum(inputs @ network.projection + network.offsets, 0)
+def _chances(network: Network, inputs: Floats, awake: Floats) -> Floats:
+    """With the pupil's own dropout, so that a pupil who agrees is not moved at all."""
+    hidden = np.maximum(inputs @ network.projection + network.offsets, 0) * awake
     return _softmax(hidden @ network.rules + network.biases)
 
 
