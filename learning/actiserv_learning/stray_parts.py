@@ -18,7 +18,8 @@ _COST_OF_A_CUT = 2.0
 _BELIEVED, _DISBELIEVED = 0.5, 0.2
 _FAR = 1.0  # deviations, in the root of the mean square over all features
 _LIVELY_MS2 = 1.5
-_MIXED_SHARE = 1 / 3
+_MOST_OF_CORE = 0.75
+_MIXED_SHARE = 0.2
 _MIXED_SHARE_IF_NONE_BELIEVED = 0.55
 
 
@@ -40,16 +41,20 @@ def _within_label(examples: Examples, believed: Bools) -> Bools:
     sizes, belief = np.bincount(bout), np.bincount(bout, believed) / np.bincount(bout)
     places = means_of(points, bout)
     apart, telling = cdist(places, places), sizes >= _FEWEST_WINDOWS
-    motion = means_of(motion_ms2(examples)[:, None], bout)
+    motion = np.exp(means_of(np.log(motion_ms2(examples)[:, None] + 0.01), bout))
     rest_and_motion = (motion < STILL_BELOW_MS2) & (motion.T > _LIVELY_MS2)
     far = (apart > _FAR) | rest_and_motion | rest_and_motion.T
     trusted = telling & (belief >= _BELIEVED)
     core = trusted if trusted.any() else np.arange(len(sizes)) == (apart @ sizes).argmin()
-    stray = telling & (belief <= _DISBELIEVED) & far[:, core].all(axis=1)
+    stray = (
+        telling
+        & (belief <= _DISBELIEVED)
+        & (far @ (sizes * core) >= _MOST_OF_CORE * sizes[core].sum())
+    )
     # Where so much is plainly wrong, the label no longer vouches for what is merely doubtful.
     mixed_share = _MIXED_SHARE if trusted.any() else _MIXED_SHARE_IF_NONE_BELIEVED
     if sizes[stray].sum() >= mixed_share * len(examples):
-        stray = ~trusted
+        return ~(trusted[bout] & believed)
     beside = np.convolve(np.pad(stray, 1), [1, 1, 1], "valid") > 0
     wrong: Bools = (stray | (beside & ~telling))[bout]
     return wrong

@@ -127,7 +127,7 @@ def _is_recognised(examples: Examples, model: Model) -> Bools:
 
 
 def _stand_ins(own: Lessons, known: Lessons, rng: np.random.Generator) -> Lessons:
-    """How the wearer might look in the activities that they have not shown.
+    """How the wearer might look in the activities that they have not shown. Answers stay there too.
 
     Otherwise all that marks them out would seem to speak for the stairs that they recorded, and
     against the walking that they did not.
@@ -138,7 +138,7 @@ def _stand_ins(own: Lessons, known: Lessons, rng: np.random.Generator) -> Lesson
         return unseen
     shifts = np.array([_mean_of(own, label) - _mean_of(known, label) for label in both])
     moved = unseen.features + shifts[rng.integers(len(both), size=len(unseen.labels))]
-    return unseen._replace(features=moved, kept=np.zeros_like(unseen.kept))
+    return unseen._replace(features=moved)
 
 
 def _mean_of(lessons: Lessons, label: int) -> Floats:
