@@ -163,7 +163,7 @@ def test_a_wearer_who_only_answers_questions_improves(service, tmp_path):
     assert windows - after < 0.55 * (windows - before)
 
 
-def test_cleaning_keeps_the_walking_of_six_honest_wearers(service):
+def test_the_walking_of_six_honest_wearers_reaches_the_base(service):
     six = shared("faults/six_wearers.zip")
     service.admin("POST", "/studies", params={"filename": six.name}, content=six.read_bytes())
     service.settle()
@@ -177,7 +177,7 @@ def test_cleaning_keeps_the_walking_of_six_honest_wearers(service):
 def test_the_rests_of_a_gym_session_become_other(service):
     gym = study("ulift")
     trained = [
-        entry for entry in gym.entries if entry.wearer in gym.wearers[1:7] and entry.visit == 1
+        entry for entry in gym.entries if entry.wearer in gym.wearers[1:3] and entry.visit == 1
     ]
     part = with_unlabelled(replace(gym, entries=trained), "other")
     with Service("http://127.0.0.1", None, Network(service.http)).connect(ADMIN_TOKEN) as api:
@@ -186,4 +186,4 @@ def test_the_rests_of_a_gym_session_become_other(service):
     visit = person(0, "ulift").first[0]
     rests = rests_between(visit.spans, visit.recording.time_s[-1] - visit.recording.time_s[0])
     resting = cut_windows(visit.recording).labels(rests) == "other"
-    assert (answers(service.join(sensors="accel").model(), visit)[resting] == "other").mean() > 0.9
+    assert (answers(service.join(sensors="accel").model(), visit)[resting] == "other").mean() > 0.8

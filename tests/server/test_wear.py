@@ -9,9 +9,15 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from sqlalchemy import select
 
-from actiserv import InputError, Recognizer
+from actiserv import InputError, Recognizer, Recording
+from actiserv_core.signal.windows import Windows, cut_windows
+from actiserv_server.days.passing import Passing
+from actiserv_server.wear.service import keep_passing
+from actiserv_server.wear.tables import WearPiece
 from actiserv_server.wear.variety import surplus
+from actiserv_server.wearers.tables import Wearer
 from rig.motion import COMMON, motion
 from rig.service import on_both, packed, refusal, serving, settings_for
 
@@ -205,3 +211,18 @@ def test_thinning_keeps_every_kind(kinds, most):
     gone = surplus(np.array(kinds), np.arange(len(kinds)) * 20.0, most)
     assert (~gone).sum() == min(most, len(kinds))
     assert set(np.array(kinds)[~gone]) == set(kinds)
+
+
+def test_pushed_windows_join_into_pieces_and_a_repeat_adds_nothing(empty):
+    device = empty.join()
+    windows = cut_windows(Recording.from_samples(motion("walking", 30), rate_hz=50))
+    with empty.sessions.begin() as session:
+        wearer = session.get(Wearer, device.id)
+        for row in [*range(len(windows)), len(windows) - 1]:
+            one = Windows(*(column[row : row + 1] for column in vars(windows).values()))
+            keep_passing(session, wearer, Passing(one, NOON.timestamp(), 120, "accel+gyro"))
+        pieces = session.scalars(select(WearPiece).order_by(WearPiece.id)).all()
+        again = np.concatenate([cut_windows(piece.recording).counts for piece in pieces])
+        assert [piece.window_count for piece in pieces] == [15, 7]
+        assert pieces[0].local_start.isoformat() == NOON.isoformat()
+    np.testing.assert_array_equal(again, windows.counts)

@@ -163,10 +163,13 @@ class _Round:
             return np.random.default_rng(session.scalars(earlier).one())
 
     def _current_base(self) -> int | None:
+        grows = self._origin is not None
         for member in load_population(self.claim, self.sensors):
             with self.claim.read() as session:
-                if member.kind == "base" and self._made_of(session, member) == set(self.members):
-                    return member.id
+                origin_id = shipped_starter_id(session, self.sensors) if grows else None
+                fresh = self._made_of(session, member) == set(self.members)
+            if member.kind == "base" and fresh and member.parent_id == origin_id:
+                return member.id
         return None
 
     def _train_base(self) -> int:
@@ -208,14 +211,12 @@ class _Round:
 
     def _forgotten(self, new: Model, in_force: ModuleSet, old: Model) -> str | None:
         """An operator who imports a study, or changes the settings, asks for another set."""
-        if self._origin and in_force.comes_from_starter:
-            if in_force.recipe == recipe_of(self.settings) and in_force.kind == "base":
-                return self._origin.forgotten(new, old) or self._origin.forgotten(
-                    new, self._starter
-                )
-            as_shipped = new.family == old.family and self.settings.max_features is None
-            return self._origin.forgotten(new, self._starter) if as_shipped else None
-        if in_force.recipe != recipe_of(self.settings) or in_force.comes_from_starter:
+        same_recipe = in_force.kind == "base" and in_force.recipe == recipe_of(self.settings)
+        if self._origin:
+            grown = new.family == self._starter.family and self.settings.max_features is None
+            rivals = [self._starter] * grown + [old] * (same_recipe and in_force.comes_from_starter)
+            return next(filter(None, (self._origin.forgotten(new, each) for each in rivals)), None)
+        if not same_recipe or in_force.comes_from_starter:
             return None
         with self.claim.read() as session:
             served = wearers_of(session, in_force.id)

@@ -1,0 +1,88 @@
+"""Bouts, stray parts, likeness and growth, on generated motion and on real wearers."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from actiserv import Model
+from actiserv_learning.audit import audit, without_suspects
+from actiserv_learning.bouts import cut_into_bouts
+from actiserv_learning.checks import decide
+from actiserv_learning.dropped_labels import dropped_labels
+from actiserv_learning.examples import Examples
+from actiserv_learning.growing import Origin
+from actiserv_learning.likeness import alike_groups, best_fitting
+from actiserv_learning.narrowing import narrowed
+from actiserv_learning.population import train_candidate
+from actiserv_learning.settings import Settings
+from actiserv_learning.studies import read_examples
+from actiserv_readers.study import read_study
+from rig.generated import annotated, generated, trained_on
+from rig.motion import motion
+from rig.needs import shared
+
+
+def test_bouts_are_cut_at_a_jump_and_at_a_gap_and_not_at_noise():
+    points = np.array([[0.0], [0.2], [0.0], [5.0], [5.2], [5.0], [5.0]])
+    assert cut_into_bouts(points, np.array([0] * 6 + [1]), 1.0).tolist() == [0, 0, 0, 1, 1, 1, 2]
+
+
+def test_a_wait_before_a_walk_is_left_out_and_the_walk_is_kept():
+    base = trained_on(generated(), "rules", max_features=20)
+    own = annotated(np.concatenate([motion("sitting", 10), motion("walking", 50)]), "walking")
+    (suspect,) = audit(own, base)
+    kept_s = without_suspects(own, [suspect]).start_s
+    assert (suspect.looks_like, suspect.spans[0][0]) == ("sitting", 0)
+    assert 7 < kept_s.min() < 13
+    assert kept_s.max() == own.start_s.max()
+    assert audit(annotated(motion("rowing", 60), "walking"), base) == []
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_cleaning_keeps_the_labels_of_six_honest_wearers(seed):
+    examples = read_examples(read_study(shared("faults/six_wearers.zip")), None)
+    assert dropped_labels(examples, seed) == []
+
+
+def test_a_set_that_loses_an_activity_is_found_out_and_the_others_are_as_they_were():
+    origin = Origin.of(starter := Model.starter("accel"))
+    kept = set(starter.activities) - {"running"}
+    fewer = narrowed(starter, kept, origin.corpus, Settings(), np.random.default_rng(0))
+    before, after = (
+        np.array(m.activities)[decide(m, origin.corpus).window] for m in (starter, fewer)
+    )
+    assert (before == after)[before != "running"].mean() > 0.95
+    assert "running" in origin.forgotten(fewer, starter)
+    assert origin.forgotten(starter, starter) is None
+
+
+def test_wrists_and_thighs_get_sets_of_their_own_which_wear_alone_selects():
+    study = read_study(shared("corpus/selfback.zip"), warn=print)
+    entries = [
+        replace(entry, wearer=f"{entry.wearer} {'wrist' if 'wrist' in entry.file else 'thigh'}")
+        for entry in study.entries
+        if entry.wearer in study.wearers[1:7]
+    ]
+    examples = read_examples(replace(study, entries=entries), "accel").take(slice(None, None, 4))
+    newcomers, community = examples.wearers[:2], examples.of_wearers(examples.wearers[2:])
+    groups = alike_groups(community)
+    assert sorted([*{name[-5:] for name in group}] for group in groups) == [["thigh"], ["wrist"]]
+
+    def train(wearers):
+        rng = np.random.default_rng(0)
+        return train_candidate(community, frozenset(wearers), Settings(), rng).model
+
+    base, sets = train(community.wearers), {min(group)[-5:]: train(group) for group in groups}
+    for name in newcomers:
+        wear = examples.of_wearers([name])
+        wear = replace(wear, activity=np.full(len(wear), ""))
+        assert (
+            best_fitting(base, [*sets.values()], Examples.empty("accel"), wear) is sets[name[-5:]]
+        )
+
+
+def test_one_placement_makes_no_groups():
+    study = read_study(shared("studies/hapt.zip"))
+    first = [e for e in study.entries if e.visit == 1 and e.wearer in study.wearers[1:13]]
+    assert alike_groups(read_examples(replace(study, entries=first), None)) == []
