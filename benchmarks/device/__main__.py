@@ -27,17 +27,16 @@ def chips(study: str, write: bool) -> None:
 
 @main.command()
 @_study
-@click.option("--train-windows", default=2000, show_default=True, help="For every contender.")
-@click.option("--recordings", type=int, help="Time only so many of the held-out recordings.")
+@click.option("--recordings", default=9, show_default=True, help="So many of its first.")
 @_write
-def speed(study: str, train_windows: int, recordings: int | None, write: bool) -> None:
-    """The SDK and C against TSFEL and emlearn, on the first fold of STUDY."""
+def speed(study: str, recordings: int, write: bool) -> None:
+    """The starter in each language against TSFEL and emlearn, on STUDY."""
     try:
         from benchmarks.device import race
     except ModuleNotFoundError as error:
         raise click.UsageError(f"{error}. See benchmarks/requirements.txt.") from None
     with threadpool_limits(1):
-        _show(race.table(open_study(study), train_windows, recordings), write)
+        _show(race.table(open_study(study), recordings), write)
 
 
 def _show(table: Table, write: bool) -> None:

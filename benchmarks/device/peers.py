@@ -13,16 +13,16 @@ from sklearn.ensemble import RandomForestClassifier
 
 from actiserv_core.arrays import Floats, Ints
 from actiserv_core.signal.grid import RATE_HZ
-from rig.device.targets import FAST, SMALL, run
+from rig.device.targets import FAST, run
 
 _DEFAULT_FEATURES = tsfel.get_features_by_domain()
 _LOOP = """
 #include "forest.h"
-void predict(const {kind} *features, int width, int count, int32_t *answers) {{
-    for (int row = 0; row < count; row++) {{
+void predict(const int16_t *features, int width, int count, int32_t *answers) {
+    for (int row = 0; row < count; row++) {
         answers[row] = forest_predict(features + row * width, width);
-    }}
-}}
+    }
+}
 """
 
 
@@ -42,21 +42,18 @@ def fit_forest(features: Floats, labels: Ints, *, trees: int) -> RandomForestCla
 class CompiledForest:
     """emlearn's quickest form, in which each tree is nested `if` statements."""
 
-    def __init__(self, forest: RandomForestClassifier, kind: str, scratch: str) -> None:
+    def __init__(self, forest: RandomForestClassifier, scratch: str) -> None:
         folder = Path(tempfile.mkdtemp(dir=scratch))
-        converted = emlearn.convert(forest, method="inline", dtype=kind)
+        converted = emlearn.convert(forest, method="inline", dtype="int16_t")
         converted.save(name="forest", file=str(folder / "forest.h"), include_proba=False)
-        (folder / "loop.c").write_text(_LOOP.format(kind=kind))
+        (folder / "loop.c").write_text(_LOOP)
         gcc = ["gcc", "-w", "-I", emlearn.includedir, "loop.c"]
         run(*gcc, *FAST.flags, "-shared", "-fPIC", "-o", "forest.so", cwd=folder)
-        run(*gcc, SMALL.flags[0], "-c", cwd=folder)
-        self.flash_bytes = int(run("size", "loop.o", cwd=folder).splitlines()[-1].split()[3])
         self._predict = ctypes.CDLL(str(folder / "forest.so")).predict
-        self._dtype = {"float": np.float32, "int16_t": np.int16}[kind]
 
-    def __call__(self, features: Floats) -> tuple[Ints, float]:
+    def __call__(self, features: Ints) -> tuple[Ints, float]:
         """The answers for these rows, and the seconds that they took together."""
-        rows, answers = np.array(features, self._dtype), np.empty(len(features), np.int32)
+        rows, answers = np.array(features, np.int16), np.empty(len(features), np.int32)
         arguments = rows.ctypes, rows.shape[1], len(rows), answers.ctypes
         start = time.process_time()
         self._predict(*arguments)

@@ -9,15 +9,12 @@ from actiserv_core.arrays import Counts
 from actiserv_core.signal.grid import from_counts
 from rig.device.script import samples_of
 
-_WASM = Path(__file__).parents[2] / "client_sdk/javascript/src/actiserv.wasm"
-
 
 class UnderNode:
     """Node ends when its input does, so at the latest with this process."""
 
     def __init__(self, model: Model, scratch: str) -> None:
         model.save(path := Path(scratch) / "node.model")
-        self.size_bytes = _WASM.stat().st_size + len(model.to_bytes())
         command = ["node", Path(__file__).with_suffix(".js"), path]
         self._node = subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
