@@ -23,14 +23,13 @@ function waitingIn(home, client) {
 }
 
 test("records outlive a restart and any bad answer, and arrive once and in order", async () => {
-  const { client, home, network, reopen } = await newDevice({ timeoutS: 0.2 });
+  const { client, home, network, reopen } = await newDevice();
   await Promise.all(["a", "b", "c"].map((note) => say(client, note))).then(() => say(client, "d"));
   assert.equal(statSync(waitingIn(home, client)[0]).mode & 0o777, 0o600);
   const hang = ({ signal }) => once(signal, "abort").then(() => Promise.reject(signal.reason));
   for (const [code, meddle] of [
     ["unreachable", () => Promise.reject(new TypeError("fetch failed"))],
     ["unreachable", (_, pass) => pass().then(() => Promise.reject(new Error("answer lost")))],
-    ["unreachable", hang],
     ["bad_answer", async () => new Response("<h1>Sign in to the hotel's network</h1>")],
     ["bad_answer", async () => Response.json({ id: "another" })],
     ["bad_answer", async () => Response.json(null)],
@@ -43,7 +42,9 @@ test("records outlive a restart and any bad answer, and arrive once and in order
     await assert.rejects(client.sync(), { code });
     assert.equal(await client.pending(), 4);
   }
-  const again = await reopen({ fetch: undefined, timeoutS: 30 });
+  network.meddle = hang;
+  await assert.rejects((await reopen({ timeoutS: 0.01 })).sync(), /took too long/);
+  const again = await reopen({ fetch: undefined });
   assert.equal((await again.sync()).uploaded, 4);
   const notes = await notesOf(client);
   assert.deepEqual([notes.toSorted(), notes[3], await again.pending()], [[..."abcd"], "d", 0]);
