@@ -37,7 +37,7 @@ assert.ok(questions.length >= 2, "it asks about the wear");
 assert.ok(questions[0].start >= startedAt && questions[0].end > questions[0].start);
 await client.answer(questions[0], "other");
 await client.skip(questions[1]);
-const answered = await client.sync({ waitS: 300 });
+const answered = await client.sync();
 assert.equal(answered.uploaded, 2);
 assert.ok(!answered.questions.some(({ id }) => id === questions[0].id || id === questions[1].id));
 

@@ -9,7 +9,7 @@ import { offsetMin } from "./clock.js";
 
 // A kill loses what is not yet in a record.
 const RECORD_MS = 60_000;
-const ONE_G_COUNTS = 2510;
+const ONE_G_COUNTS = Math.round(9.80665 * 256);
 
 /** @implements {Listener} */
 export class TimelineSharer {
