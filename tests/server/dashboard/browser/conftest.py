@@ -1,8 +1,7 @@
 import pytest
 
 from actiserv_server.operations.backup import restore
-from rig.browser import DESK, PHONE, chromium, listening, sign_in, tab
-from rig.phone import join
+from rig.browser import DESK, chromium, listening, sign_in, tab
 
 
 # Playwright keeps an event loop running in this thread, which other files' tests must not meet.
@@ -24,12 +23,4 @@ def page(browser, service):
     """An operator's, signed in."""
     with tab(browser, service, **DESK) as page:
         sign_in(page)
-        yield page
-
-
-@pytest.fixture
-def phone(browser, service):
-    """A wearer's, just joined."""
-    with tab(browser, service, **PHONE) as page:
-        join(page, service)
         yield page

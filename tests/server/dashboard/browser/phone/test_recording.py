@@ -6,6 +6,7 @@ import pytest
 from playwright.sync_api import expect
 
 from rig.browser import PHONE, tab
+from rig.motion import motion
 from rig.phone import (
     IPHONE,
     assert_is_the_original,
@@ -23,10 +24,10 @@ from rig.processes import until
 
 def test_a_phone_joins_records_gets_a_release_and_corrects_it(phone, page, service):
     tap(phone, "Record")
-    phone.get_by_label("Another activity").fill("Queueing")
+    phone.get_by_label("Another activity").fill("Rowing")
     tap(phone, "Add")
-    expect(phone.get_by_role("radio", name="queueing")).to_be_checked()
-    record(phone, "queueing", 30, samples=real("w05", "standing", 42))
+    expect(phone.get_by_role("radio", name="rowing")).to_be_checked()
+    record(phone, "rowing", 30, samples=motion("rowing", 42))
     record(phone, "walking", 30)
     expect(phone.locator(".choice", has_text="walking")).to_contain_text("30 of 60 s")
     assert_is_the_original(received(service, 2)[1], "walking")
@@ -36,15 +37,15 @@ def test_a_phone_joins_records_gets_a_release_and_corrects_it(phone, page, servi
     expect(phone.get_by_text("retrained model", exact=True)).to_be_visible()
     assert faults(phone) == []
 
-    for activity, really in [("queueing", "standing"), ("walking", "walking")]:
-        watch(phone, real("w05", really, 15, after_s=45), activity)
+    watch(phone, motion("rowing", 15), "rowing")
+    watch(phone, real("w05", "walking", 15, after_s=45), "walking")
     expect(phone.locator("#steps")).to_contain_text("steps")
     tap(phone, "Wrong")
     phone.emulate_media(color_scheme="dark")
     assert faults(phone) == []
     tap(phone, "upstairs")
     expect(phone.get_by_text("was upstairs")).to_be_visible()
-    phone.locator("#stretches li", has_text="queueing").get_by_text("Right").first.click()
+    phone.locator("#stretches li", has_text="rowing").get_by_text("Right").first.click()
     received(service, 4)
     assert [kind for kind, _ in service.queued()] == ["personal"]
     assert faults(phone) == []
@@ -53,7 +54,7 @@ def test_a_phone_joins_records_gets_a_release_and_corrects_it(phone, page, servi
     page.get_by_role("link", name="w05").click()
     corrections = page.locator("#corrections tbody tr")
     expect(corrections).to_contain_text(
-        [r"queueing confirmed", r"walking upstairs"], use_inner_text=True
+        [r"rowing confirmed", r"walking upstairs"], use_inner_text=True
     )
 
 
@@ -152,11 +153,11 @@ def test_a_wearer_reports_consents_exports_and_leaves(phone, page, service):
     tap(phone, "You")
     phone.get_by_label("Does it recognise you?").fill("It is always sitting.")
     tap(phone, "Report a problem")
-    until(lambda: service.count("reports") == 2)
+    until(lambda: service.count("reports") == 1)
     page.reload()
     expect(page.get_by_text("Reported: It is always sitting.")).to_be_visible()
     tap(phone, "It works")
-    until(lambda: service.count("reports") == 3)
+    until(lambda: service.count("reports") == 2)
     page.reload()
     expect(page.get_by_text("Reported: It is always sitting.")).to_be_hidden()
 

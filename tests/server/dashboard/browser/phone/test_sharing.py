@@ -1,22 +1,14 @@
 """What a wearer can opt in to on the phone page, and what they get for it."""
 
 import numpy as np
-import pytest
 from playwright.sync_api import expect
 
-from rig.browser import PHONE, listening, tab
+from rig.browser import PHONE, tab
 from rig.phone import faults, join, received, record, tap, watch
 from rig.pockets import real
 from rig.processes import until
 
 ZONE = "Asia/Kolkata"
-
-
-@pytest.fixture
-def service(settings):
-    """With the starter alone."""
-    with listening(settings) as service:
-        yield service
 
 
 def sent_by(page):

@@ -33,13 +33,6 @@ STORE_AS_BEFORE = """async ({ identity, items }) => {
 }"""
 
 
-@pytest.fixture
-def service(settings):
-    """With the starter alone."""
-    with listening(settings) as service:
-        yield service
-
-
 def test_offline_it_reloads_recognises_takes_a_correction_and_sends_it_later(browser, settings):
     with ExitStack() as running:
         service = running.enter_context(listening(settings))
