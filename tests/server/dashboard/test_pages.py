@@ -155,3 +155,14 @@ def test_the_pages_outlive_an_erased_wearer(service, operator, device):
     assert "withdrawn" in operator.get(f"/wearers/{device.id}?tab=model")
     for path in ("/", "/community", "/data", "/jobs", "/audit", "/recordings/4/answers"):
         assert ">w01<" not in operator.get(path)
+
+
+def test_the_answers_on_offer_follow_a_renaming_and_a_removal(service, operator):
+    def offered(key):
+        number = next(one["id"] for one in service.admin.items("/recordings") if one["key"] == key)
+        return {one["activity"] for one in service.http.get(f"/recordings/{number}/answers").json()}
+
+    operator.post("/activities/rename", name="running", new_name="jogging")
+    assert offered("running") == {"jogging"}
+    operator.post("/activities/remove", name="jogging")
+    assert not {"running", "jogging"} & offered("running")

@@ -9,6 +9,7 @@ from actiserv_core.model.timeline import classify
 from actiserv_core.signal.recording import Span
 from actiserv_core.wire.signal import unpack_signal
 from actiserv_server.activities.colours import colours_of
+from actiserv_server.activities.service import present_spans
 from actiserv_server.dashboard import drawings
 from actiserv_server.dashboard.forms import Posted, checked, guarded_router
 from actiserv_server.dashboard.rendering import svg_image
@@ -87,7 +88,10 @@ def list_answers(
         chosen = model_of(release)
     else:
         chosen = Model.from_bytes(bytes_of(base_of(session, stored.sensors)))
-    return classify(chosen, [unpack_signal(stored.signal)]).segments()
+    # A model may still use a name that has since been changed or removed.
+    answers = present_spans(session, classify(chosen, [unpack_signal(stored.signal)]).segments())
+    listed = colours_of(session)
+    return [answer for answer in answers if answer.activity in listed]
 
 
 def _own_release(session: Session, stored: StoredRecording) -> Release | None:
