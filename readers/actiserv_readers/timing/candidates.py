@@ -54,7 +54,7 @@ class Candidate:
 
     @cached_property
     def ticks(self) -> int:
-        """None for a column that holds only the fraction of each second."""
+        """Zero for a column that holds only the fraction of each second."""
         steps_s = np.diff(time_s := self.head_s[np.isfinite(self.head_s)])
         wraps = 1 < (steps_s < 0).sum() < (steps_s > 0).sum() and np.ptp(time_s) < 1
         return 0 if wraps else int((steps_s != 0).sum())
