@@ -1,5 +1,6 @@
 """The base model on devices that are worn, built or sampled in another way."""
 
+import os
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -28,7 +29,7 @@ def measure(folds: list[Fold]) -> dict[str, float]:
         "x and y negated": partial(signed, signs=[-1, -1, 1, -1, -1, 1]),
         "acceleration negated": partial(signed, signs=[-1, -1, -1, 1, 1, 1]),
         "mirrored, as on the other wrist": partial(signed, signs=[-1, 1, 1, 1, -1, -1]),
-        **{f"sampled at {hz} Hz": partial(sampled, rate_hz=hz) for hz in (20, 25, 100)},
+        **{f"sampled at {hz} Hz": partial(sampled, rate_hz=hz) for hz in (10, 12.5, 20, 100)},
     }.items():
         rows[title] = after(change, folds)
     return rows | {f"`{name}` profile": with_sensors(name, folds) for name in ("accel", "linear")}
@@ -57,7 +58,8 @@ def turned_at_random(folds: list[Fold]) -> float:
 
 def asking_every_module(folds: list[Fold]) -> float:
     bases = [fold.trained.base for fold in folds]
-    with patch.object(queue, "SURE", 1 << 30):
+    # Only the numpy reference can be told to.
+    with patch.object(queue, "SURE", 1 << 30), patch.dict(os.environ, ACTISERV_ENGINE="numpy"):
         return percent(map(Fold.answers, folds, bases))
 
 

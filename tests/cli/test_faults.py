@@ -57,6 +57,7 @@ MEASURED = [
     "ios_device_orientation.csv",
     "androsensor_repeats.csv",
 ]
+OWN_TESTS = {"runtime_counts.csv", "pick_up.csv", "six_wearers.zip", "names_study", "note_study"}
 REST = {"sitting", "standing", "lying", "still"}
 
 
@@ -76,6 +77,10 @@ def bouts(*arguments):
         if not found or found[-1][0] != activity:
             found.append((activity, segment["start_s"]))
     return found
+
+
+def test_every_row_has_a_test():
+    assert {*BOUTS, *WARNINGS, *REFUSALS, *MEASURED, *OWN_TESTS} == set(expected())
 
 
 @pytest.mark.parametrize("name", BOUTS)
@@ -116,6 +121,15 @@ def test_the_runtimes_own_counts_are_a_walk_with_rotation(options):
     found = command("inspect", *arguments, "--json").json()
     assert (found["gyroscope"], found["duration_s"]) == (True, 9.98)
     assert bouts(*arguments) == [("walking", 0)]
+
+
+def test_picking_a_phone_up_is_no_activity():
+    rows = csv.DictReader(
+        command("classify", fault("pick_up.csv"), "--windows", "-").out.splitlines()
+    )
+    sure = {row["live"] for row in rows if row["unknown"].lower() in ("false", "0")}
+    assert sure
+    assert sure <= {*REST, "other"}
 
 
 def test_a_studys_own_labels_are_kept(tmp_path):

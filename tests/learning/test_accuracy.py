@@ -1,11 +1,12 @@
 """Floors and behaviours on the first fold of real studies. docs/accuracy.md has all four folds."""
 
+from dataclasses import replace
 from functools import partial
 
 import pytest
 
 from actiserv_learning.audit import audit, without_suspects
-from actiserv_learning.evaluation.figures import summarise
+from actiserv_learning.evaluation.figures import pooled, summarise
 from actiserv_learning.evaluation.protocol import try_wearer
 from benchmarks.accuracy import devices, mistakes, unknown
 from benchmarks.accuracy.folds import folds_of, percent
@@ -74,6 +75,18 @@ def test_an_unusual_but_honest_wearer_gains(hapt):
 @pytest.mark.parametrize("rate_hz", [20, 25, 100])
 def test_the_rate_makes_little_difference(hapt, rate_hz):
     assert devices.after(partial(devices.sampled, rate_hz=rate_hz), hapt) >= base(hapt) - 2
+
+
+@pytest.mark.parametrize("rate_hz", [10, 12.5])
+def test_a_slow_sensor_with_no_filter_costs_under_ten_points_of_walking(hapt, rate_hz):
+    def walking(study):
+        wearers, model = hapt[0].held_out_of(study), hapt[0].trained.base
+        answers = pooled(wearer.answers(model) for wearer in wearers)
+        return (answers.live[answers.truth == "walking"] == "walking").mean()
+
+    study = hapt[0].study
+    slow = replace(study, load=lambda entry: devices.sampled(study.load(entry), rate_hz))
+    assert walking(slow) >= walking(study) - 0.1
 
 
 @pytest.mark.parametrize("sensors", ["accel", "linear"])
