@@ -7,6 +7,7 @@ from importlib.metadata import version
 
 from fastapi import FastAPI
 
+from actiserv_core.native.library import in_c
 from actiserv_server.activities import routes as activities
 from actiserv_server.audit import routes as audit
 from actiserv_server.dashboard.mounting import add_pages
@@ -85,6 +86,8 @@ the request: uploads carry ids of your choosing, so nothing is stored twice. JSO
 
 
 def create_app(settings: Settings) -> FastAPI:
+    # A checkout compiles the C runtime on first use, which must not be while a push holds a lock.
+    in_c()
     engine = make_engine(settings)
     sessions = make_sessions(engine, settings)
 

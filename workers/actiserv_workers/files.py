@@ -1,7 +1,7 @@
 """The job that puts a wearer's unlabelled files on their timeline, in bounded memory."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -18,7 +18,7 @@ from actiserv_readers.survey import Survey
 from actiserv_readers.timing.placing import Place, place_of
 from actiserv_server.days import passing
 from actiserv_server.days.summing import catch_up
-from actiserv_server.jobs.claims import Claim
+from actiserv_server.jobs.claims import Claim, LeaseLostError
 from actiserv_server.releases.service import model_to_read
 from actiserv_server.timelines.storing import add_track, require_plausible_times, zone_of
 from actiserv_server.uploads.reading import for_queries
@@ -34,7 +34,8 @@ _UNDATED = "The file has no date, so it is taken to end when it was sent. Give ?
 
 def classify_files(job: Claim) -> dict[str, Any]:
     counts = {"classified": 0, "failed": 0}
-    while stored := _next_waiting(job):
+    crashed: dict[str, Exception] = {}
+    while stored := _next_waiting(job, but=crashed):
         try:
             with TemporaryDirectory(prefix="actiserv-") as folder:
                 _classify(job, stored, _fetched(job, stored, Path(folder, "upload")))
@@ -43,13 +44,21 @@ def classify_files(job: Claim) -> dict[str, Any]:
             with job.write() as session:
                 _end(session, stored, state="failed", error=for_queries(str(error)))
             counts["failed"] += 1
+        except LeaseLostError:
+            raise
+        except Exception as error:
+            # The fault is ours, so the file is kept for another try. Later ones need not wait.
+            crashed[stored.key] = error
     with job.read() as session:
         catch_up(session, job.subject)
+    if crashed:
+        raise next(iter(crashed.values()))
     return counts
 
 
-def _next_waiting(job: Claim) -> WearFile | None:
+def _next_waiting(job: Claim, *, but: Iterable[str]) -> WearFile | None:
     waiting = select(WearFile).filter_by(wearer_id=job.subject, state="waiting")
+    waiting = waiting.where(WearFile.key.not_in(list(but)))
     with job.read() as session:
         return session.scalar(waiting.order_by(WearFile.created_at, WearFile.key).limit(1))
 

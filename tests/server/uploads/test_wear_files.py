@@ -106,3 +106,21 @@ def test_the_sample_of_a_long_file_is_bounded_and_even():
     starts = sample.windows().start_s
     assert 250 * 15 <= len(starts) <= 500 * 15
     assert (len(set(np.diff(starts))), starts[-1] > 99_000) == (2, True)
+
+
+def test_a_file_that_crashes_the_job_is_kept_and_holds_up_no_other(common, monkeypatch):
+    device, sound = common.join(), files._classify
+
+    def classify_or_crash(job, stored, path):
+        if stored.key == "a":
+            raise MemoryError
+        sound(job, stored, path)
+
+    monkeypatch.setattr(files, "_classify", classify_or_crash)
+    for key in "ab":
+        device("PUT", f"/files/{key}", content=csv_of())
+    common.rows("DELETE FROM jobs WHERE kind != 'files'")
+    common.run("global")
+    assert [device("GET", f"/files/{key}")["state"] for key in "ab"] == ["waiting", "done"]
+    assert "MemoryError" in common.rows("SELECT error FROM jobs")[0][0]
+    common.rows("DELETE FROM jobs")
