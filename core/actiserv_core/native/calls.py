@@ -9,7 +9,6 @@ from ctypes import addressof, c_char
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from actiserv_core.arrays import Counts, Floats, Ints
 from actiserv_core.errors import ModelError
@@ -125,5 +124,6 @@ def _memory(size: int) -> Memory:
     return array("q", bytes(size + -size % 8))
 
 
-def _address(memory: "Memory | NDArray[Any]") -> int:
+def _address(memory: Any) -> int:
+    """Of an `array`, or of a numpy array that is contiguous and writable."""
     return addressof(c_char.from_buffer(memory)) if len(memory) else 0

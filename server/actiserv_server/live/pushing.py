@@ -12,7 +12,7 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Row, bindparam, delete, func, select
+from sqlalchemy import bindparam, delete, func, select
 from sqlalchemy.orm import Session
 
 from actiserv import Recording
@@ -119,7 +119,7 @@ def _store(
     return LiveBatch(**columns), insert_if_absent(session, LiveBatch, **columns)
 
 
-def _neighbours(session: Session, batch: LiveBatch) -> Sequence[Row[Any]]:
+def _neighbours(session: Session, batch: LiveBatch) -> Sequence[Any]:
     connection, near = session.connection(), {"wearer": batch.wearer_id, "stream": batch.stream}
     asked = {**near, "since_s": batch.first_s - _REACH_S, "until_s": batch.last_s + _REACH_S}
     if (connection.scalar(_SIZE_OF_NEAR, asked) or 0) > _MOST_JOINED_BYTES:
@@ -164,7 +164,7 @@ def _classify(
 
 
 def _whole_pieces(
-    hop: int, stretch: Recording, near: Sequence[Row[Any]]
+    hop: int, stretch: Recording, near: Sequence[Any]
 ) -> Iterator[tuple[str, Recording]]:
     """Pieces overlap by a hop, so that no window is lost between them."""
     first = math.ceil(hop / _PIECE_HOPS) * _PIECE_HOPS
