@@ -133,7 +133,7 @@ class Layout:
         at_edges = np.interp(
             edges_s, self._bounds_s.ravel(), np.c_[so_far - amounts, so_far].ravel()
         )
-        return np.diff(at_edges).round(3)
+        return np.asarray(np.diff(at_edges).round(3))
 
     def _clock(self, offset_s: float) -> datetime:
         """The wearer's zone knows when the clocks changed. Away from it, the last piece does."""

@@ -71,7 +71,7 @@ def rename(form: Posted, screen: Screen) -> Response:
     """Onto a name that is listed, this merges the two, which the form must say that it means."""
     name = form.read(NewActivity).name
     new_name = checked(NewActivity, {"name": form.text("new_name")}).name
-    is_taken = new_name != name and screen.session.get(Activity, new_name)
+    is_taken = new_name != name and screen.session.get(Activity, new_name) is not None
     if is_taken and not form.text("merge"):
         raise ConflictError(f"“{new_name}” is listed already. Choose Merge to make the two one.")
     editing.rename(screen.session, name, new_name)

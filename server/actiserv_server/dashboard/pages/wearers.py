@@ -13,7 +13,7 @@ from actiserv_server.wearers.tables import Wearer
 
 router = guarded_router()
 
-_ORDERS = {
+_ORDERS: dict[str, Any] = {
     "name": func.coalesce(Wearer.external_id, Wearer.name),
     "heard": presence.LAST_HEARD.desc(),
     "score": scores.SCORE.asc().nulls_last(),
