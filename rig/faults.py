@@ -27,6 +27,15 @@ class Scene:
     study: Path | None
     rng: Random
     sync_was_cut: bool = False
+    file: tuple[bytes, dict[str, str]] | None = None
+    """With its query. It is sent until it is acknowledged, and never after."""
+
+    def try_file(self):
+        if self.file:
+            with suppress(UnreachableError):
+                self.stack.admin("POST", "files", content=self.file[0], params=self.file[1])
+                self.file = None
+        return self.file is None
 
     def try_sync(self):
         with suppress(UnreachableError):
@@ -101,6 +110,24 @@ def kill_the_importer(scene):
     importer.kill()
 
 
+def cut_a_file_short(scene):
+    """Kill a part of the service while a long file is being stored, or else being read."""
+    stack, rng = scene.stack, scene.rng
+    with ThreadPoolExecutor(1) as thread:
+        sending = thread.submit(scene.try_file)
+        if rng.random() < 0.5:
+            time.sleep(rng.uniform(0, 0.3))
+            victim = stack.postgres if stack.mode == "celery" and rng.random() < 0.5 else stack.api
+        else:
+            until(lambda: sending.done() and (sending.result() or scene.try_file()))
+            unread = "SELECT id FROM jobs WHERE kind = 'files' AND state = 'queued'"
+            until(lambda: not stack.rows(unread), every_s=0.003)
+            time.sleep(rng.uniform(0, 0.1))
+            victim = stack.worker
+        victim.kill(children=True)
+    getattr(victim, "recover", victim.start)()
+
+
 def fill_the_disk(scene):
     stack = scene.stack
     stores = [stack.postgres, stack.redis] if stack.mode == "celery" else [stack.api]
@@ -161,7 +188,7 @@ def empty_redis(scene):
     os.kill(pid, signal.SIGCONT)
 
 
-# All but `kill_the_importer`, which needs a study.
+# All but `kill_the_importer` and `cut_a_file_short`, which need something to send.
 _ANYWHERE = [
     kill_the_api,
     kill_a_worker,
