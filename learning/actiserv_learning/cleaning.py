@@ -3,9 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial.distance import pdist, squareform
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 
 from actiserv_core.arrays import Bools, Floats, Ints
+from actiserv_learning.bouts import in_deviations
 from actiserv_learning.contexts import OTHER, contexts_of
 from actiserv_learning.examples import Examples, groups_of
 from actiserv_learning.stray_parts import stray_parts
@@ -60,7 +62,8 @@ def _excused(community: Examples, answers: Ints, looks_like: Ints) -> Bools:
     """Where the judge is more likely at fault than the label.
 
     It is if it makes the same mistake with other wearers. It also is if it never knows this
-    activity on this wearer, who recorded what it takes it for apart, and rightly.
+    activity on this wearer, who recorded what it takes it for too, and rightly. Neither excuses a
+    label whose motion is that of the wearer's own other activity.
     """
     labels, wearer = community.labels(community.activities), groups_of(community.wearer)
     kinds = labels.max() + 1
@@ -71,9 +74,21 @@ def _excused(community: Examples, answers: Ints, looks_like: Ints) -> Bools:
     known = confusion.diagonal(axis1=1, axis2=2) / np.maximum(confusion.sum(axis=2), 1)
     contexts = np.array([*contexts_of(community).values()])
     their_way = (known[wearer, labels] < _DOUBTFUL) & (known[wearer, looks_like] >= _DOUBTFUL)
+    apart = _told_apart(community, labels, wearer)[wearer, labels, looks_like]
     usual = others[wearer, labels, looks_like] >= _USUAL_MISTAKE
-    excused: Bools = (contexts[labels] == contexts[looks_like]) & (their_way | usual)
+    excused: Bools = (contexts[labels] == contexts[looks_like]) & apart & (their_way | usual)
     return excused
+
+
+def _told_apart(community: Examples, labels: Ints, wearer: Ints) -> Bools:
+    """(wearers, activities, activities): whether a wearer's two differ about as everyone's do."""
+    features = in_deviations(community)
+    sums = np.zeros((wearer.max() + 1, labels.max() + 1, features.shape[1]), np.float32)
+    counts = np.zeros((*sums.shape[:2], 1))
+    np.add.at(sums, (wearer, labels), features)
+    np.add.at(counts, (wearer, labels), 1)
+    usual = squareform(pdist(sums.sum(axis=0) / counts.sum(axis=0)))
+    return np.array([squareform(pdist(own)) > usual / 2 for own in sums / np.maximum(counts, 1)])
 
 
 def _answers(community: Examples, trusted: Bools, rng: np.random.Generator) -> Ints:

@@ -104,6 +104,10 @@ class Ladder:
         made, trial, objection = Made(parent), parent, None
         is_fresh = parent is self._parent
         try:
+            if not (self._checked or len(self._feedback.wear)):
+                raise InputError(
+                    "There is too little data to check a model. Record 10 s or more of an activity."
+                )
             if not len(self._feedback.lessons):
                 raise InputError(
                     "Nothing is clear enough to learn from. Answer or correct something."

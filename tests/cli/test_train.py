@@ -131,7 +131,7 @@ def test_a_new_activity_that_is_not_learned_is_named(folder, tmp_path, seconds, 
     own = own_study(tmp_path / "own", walking=("walking", 3), rowing=("rowing", seconds))
     found = command("personalize", folder, own, "--out", tmp_path / "own.model", "--json").json()
     assert "rowing" not in found["activities"]
-    assert said in found["warnings"][0]
+    assert any(said in warning for warning in found["warnings"])
 
 
 def test_a_linear_model_does_not_claim_that_a_file_lacks_rotation(study, tmp_path):

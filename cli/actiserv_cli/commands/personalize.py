@@ -125,7 +125,7 @@ def _line(outcome: Outcome) -> str:
     if not outcome.released:
         return f"{outcome.stage:<10} held back. {outcome.reason}"
     if not outcome.checked or outcome.previous_accuracy is None:
-        return f"{outcome.stage:<10} kept, with too little data to hold any back as a check."
+        return f"{outcome.stage:<10} kept. {outcome.reason}"
     change = f"went from {outcome.previous_accuracy:.1%} to {outcome.accuracy:.1%}"
     if math.isclose(outcome.accuracy, outcome.previous_accuracy):
         change = f"stayed at {outcome.accuracy:.1%}, and is surer"
