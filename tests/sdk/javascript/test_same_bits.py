@@ -139,7 +139,9 @@ def test_so_it_does_for_every_profile_and_as_the_rate_and_the_model_change(proje
 
 def test_the_steps_of_results_that_are_left_out_go_to_the_next(project):
     stream = (Model.starter(), {"samples": sampled("motionsense", 50), "rateHz": 50})
-    assert len(assert_same(project, stream, min_reliability=0.8)) < 186
+    every = python_results(stream[0], stream[1:], 0.0)
+    middle = float(np.median([result["reliability"] for result in every]))
+    assert len(assert_same(project, stream, min_reliability=middle)) < len(every)
 
 
 def outbox_of(home):

@@ -52,6 +52,7 @@ def test_a_phone_joins_records_gets_a_release_and_corrects_it(phone, page, servi
 
     page.goto("/wearers?search=w05")
     page.get_by_role("link", name="w05").click()
+    page.goto(f"{page.url}?tab=recordings")
     corrections = page.locator("#corrections tbody tr")
     expect(corrections).to_contain_text(
         [r"rowing confirmed", r"walking upstairs"], use_inner_text=True
