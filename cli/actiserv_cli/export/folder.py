@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from importlib.metadata import version
+from importlib.resources import files
 from pathlib import Path
 from typing import NamedTuple
 
@@ -89,6 +90,8 @@ def _files(model: Model, layout: Layout) -> Iterator[tuple[str, str]]:
             for start in range(0, len(data), _BYTES_A_LINE)
         ],
     }
+    # Any set may have grown from the starter, whose data asks for credit.
+    yield "STARTER-NOTICE", (files("actiserv_core") / "starters" / "NOTICE").read_text("utf-8")
     for prefix, names in ((layout.source, source), ("", list(layout.others))):
         for name in names:
             if (kept := source_folder() / name).exists():

@@ -154,6 +154,7 @@ def test_exporting_again_replaces_the_model_and_keeps_other_files(tmp_path, awkw
         array = re.search(r"= {(.*)};", (tmp_path / "actiserv_model.c").read_text(), re.S)[1]
         assert bytes(ast.literal_eval(f"[{array}]")) == model.to_bytes()
     assert (tmp_path / "mine.txt").read_text() == "kept"
+    assert "Creative Commons" in (tmp_path / "STARTER-NOTICE").read_text()
 
 
 def test_another_family_is_refused_by_the_command_and_by_the_runtime(tmp_path, replay):
