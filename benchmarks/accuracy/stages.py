@@ -1,21 +1,20 @@
-"""What `actiserv evaluate` reports."""
+"""What `actiserv evaluate` reports, with the base as the whole population."""
 
-from actiserv_learning.evaluation.run import evaluate
-from actiserv_learning.settings import Settings
+from actiserv_learning.evaluation.figures import summarise
+from actiserv_learning.evaluation.protocol import try_wearer
 from benchmarks.accuracy.folds import Fold
 
 
 def measure(folds: list[Fold]) -> dict[str, float | str]:
-    numbers = [fold.number for fold in folds]
-    stages = evaluate(
-        folds[0].study,
-        Settings(),
-        sensors=None,
-        folds=numbers,
-        seed=0,
-        processes=1,
-        with_feedback=False,
-    ).stages
+    twice = any(entry.visit > 1 for entry in folds[0].study.entries)
+    trials = (
+        trial
+        for fold in folds
+        for wearer in fold.held_out
+        if wearer.can_be_scored and not (twice and wearer.one_visit)
+        for trial in try_wearer(fold.trained, wearer, fold.rng())
+    )
+    stages = [stage for stage in summarise(trials) if not stage.title.startswith("selected")]
     base, last = stages[0], stages[-1]
     rows: dict[str, float | str] = {stage.title: 100 * stage.live for stage in stages}
     for title, key in {

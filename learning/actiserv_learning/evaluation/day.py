@@ -13,7 +13,7 @@ _LONGEST_BOUT_S = 20.0
 
 def day_of(visit: Sequence[Labelled], rng: np.random.Generator) -> list[Labelled]:
     """One recording, or one for each kind of device in the visit."""
-    by_device = defaultdict(list)
+    by_device: dict[tuple[int, bool], list[tuple[str, Recording]]] = defaultdict(list)
     for each in visit:
         by_device[each.recording.samples.shape[1], each.recording.gravity] += _bouts(each)
     return [

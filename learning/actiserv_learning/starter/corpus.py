@@ -27,7 +27,7 @@ class Bout:
 
     @property
     def has_gyroscope(self) -> bool:
-        return self.counts.shape[1] == 6
+        return bool(self.counts.shape[1] == 6)
 
 
 def read_corpus(studies: Iterable[Path]) -> list[Bout]:

@@ -71,7 +71,7 @@ class Pool:
         """About `count` windows: those that fall on a pause are left out."""
         drawer = _Drawer(bouts, rng)
         parts = [drawer.draw(min(count - at, _BATCH)) for at in range(0, count, _BATCH)]
-        return cls(*map(np.concatenate, zip(*parts, strict=True)))
+        return cls(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
 
     def take(self, rows: Ints | Bools) -> Self:
         return type(self)(*(column[rows] for column in vars(self).values()))
@@ -111,7 +111,7 @@ class _Drawer:
         )
         self._weights = self._weigh()
 
-    def draw(self, count: int) -> tuple[Counts, Names, Names, Names, Bools]:
+    def draw(self, count: int) -> Pool:
         rng, chosen = self._rng, self._choose(np.ones(len(self._bouts), bool), count)
         kind, placement = self._kind[chosen], self._placement[chosen]
         pace, vigour, least_ms2 = np.empty((3, count, 1, 1), np.float32)
@@ -135,9 +135,7 @@ class _Drawer:
         windows = self._carried(windows, kind, placement)
         windows[off_body] = self._held_or_laid_down(windows[off_body])
         counts = to_counts(self._on_other_devices(windows))
-        columns = counts, labels, self._source[chosen], placement, real
-        counts, labels, source, placement, real = (column[lively] for column in columns)
-        return counts, labels, source, placement, real
+        return Pool(counts, labels, self._source[chosen], placement, real).take(lively)
 
     def _weigh(self) -> Floats:
         """Within a kind, each source and placement counts by the root of its size."""

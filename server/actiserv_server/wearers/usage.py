@@ -1,6 +1,7 @@
 """How much is stored about a wearer. A table is counted by having a column `wearer_id`."""
 
 from functools import cache
+from typing import Any
 
 from sqlalchemy import (
     JSON,
@@ -32,7 +33,7 @@ def stored_bytes(connection: Connection, wearer_id: str) -> int:
 
 
 @cache
-def _size(table: Table) -> Select[int]:
+def _size(table: Table) -> Select[Any]:
     lengths = [
         func.length(column if isinstance(column.type, LargeBinary) else cast(column, Text))
         for column in table.columns
