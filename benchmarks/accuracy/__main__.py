@@ -8,7 +8,17 @@ from benchmarks.accuracy.folds import folds_of
 from benchmarks.page import Table, with_table
 
 _PAGE = Path(__file__).parents[2] / "docs" / "accuracy.md"
-_PARTS = ("stages", "feedback", "first_days", "peers", "devices", "mistakes", "unknown", "cost")
+_PARTS = (
+    "stages",
+    "feedback",
+    "first_days",
+    "rests",
+    "peers",
+    "devices",
+    "mistakes",
+    "unknown",
+    "cost",
+)
 
 
 @click.command()
