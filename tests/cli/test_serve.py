@@ -118,7 +118,7 @@ def test_a_study_with_one_bad_recording_stores_nothing(served, tmp_path):
     _, data_dir = served
     study = write_study(tmp_path / "study", seconds=4)
     last = study / "w2-v1-running.csv"
-    last.write_text("".join(last.read_text().splitlines(keepends=True)[:50]))
+    last.write_text("no,motion\nis,here\n")
 
     assert last.name in run(tmp_path, "import", study, "--data-dir", data_dir).refusal()
     assert "recordings  0\n" in run(tmp_path, "status", "--data-dir", data_dir).out

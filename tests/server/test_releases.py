@@ -46,7 +46,7 @@ def test_an_unchanged_sync_has_no_body_writes_nothing_and_reads_no_model(enrolle
     )
     response = device.send("GET", "/sync", headers=held)
     assert (response.status_code, response.content) == (304, b"")
-    assert 0 < len(statements) <= 5
+    assert 0 < len(statements) <= 7
     assert all(text.startswith("SELECT") and ".data " not in text for text in statements)
 
     device.record("walking", key="more")

@@ -143,6 +143,9 @@ class DayRules(Body):
     model_config = example(valid_day_h=10, intensity_mg=[40, 100, 400])
 
     valid_day_h: float = Field(default=VALID_DAY_H, description="Hours of wear.")
-    intensity_mg: tuple[float, float, float] = Field(
-        default=INTENSITY_MG, description="Where light, moderate and vigorous begin."
+    intensity_mg: list[float] = Field(
+        min_length=3,
+        max_length=3,
+        default=list(INTENSITY_MG),
+        description="Where light, moderate and vigorous begin.",
     )

@@ -122,7 +122,8 @@ def day_rules(session: Session) -> DayRules:
 
 def set_day_rules(session: Session, wanted: DayRules) -> None:
     """Every day is summed up again, so that one table never mixes two definitions."""
-    rules = Rules(wanted.intensity_mg, wanted.valid_day_h)
+    light, moderate, vigorous = wanted.intensity_mg
+    rules = Rules((light, moderate, vigorous), wanted.valid_day_h)
     if wanted != day_rules(session):
         lock_community(session)
         mark_stale(session)

@@ -128,7 +128,7 @@ class SuspicionView(View):
     activity: str
     looks_like: str
     share: float = Field(description="Of its windows that are in doubt.")
-    spans: list[tuple[float, float]] = Field(
+    spans: list[list[float]] = Field(
         default=[], description="Where those lie, in seconds from the first sample."
     )
 

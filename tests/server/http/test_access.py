@@ -28,7 +28,8 @@ def test_every_route_but_joining_needs_its_own_kind_of_token(common):
         for token in ("", "Bearer", "Bearer guess", f"Bearer {other_kind}"):
             url = re.sub(r"\{\w+}", "1", path)
             response = common.http.request(method, url, headers={"Authorization": token})
-            assert refusal(response) == (401, "bad_token"), (method, path)
+            status = 499 if path == "/v1/push" else 401  # Sensor Logger shows no other
+            assert refusal(response) == (status, "bad_token"), (method, path)
 
 
 def test_a_wearer_reaches_only_their_own_data_on_every_route(enrolled):
@@ -41,6 +42,7 @@ def test_a_wearer_reaches_only_their_own_data_on_every_route(enrolled):
     before = [owner("GET", view) for view in views]
 
     known = {"key": "secret", "sha256": release["set_sha256"], "number": release["number"]}
+    known["date"] = "2026-06-01"
     bodies = {
         "/v1/recordings/{key}": upload(),
         "/v1/corrections/{key}": {"activity": "walking", "signal": packed(motion("walking", 3))},

@@ -46,7 +46,8 @@ def test_too_large_a_declared_body_is_refused_unread_on_every_route(small):
     for path, methods in {**small.app.openapi()["paths"], "/": ["get"], "/no": ["put"]}.items():
         for method in methods:
             url = re.sub(r"\{\w+}", "1", path)
-            assert endless_request(small, method.upper(), url, declared) == (413, 0), path
+            status = 499 if path == "/v1/push" else 413  # Sensor Logger shows no other
+            assert endless_request(small, method.upper(), url, declared) == (status, 0), path
 
 
 def test_a_chunked_body_is_read_up_to_the_limit_and_without_a_token_not_at_all(small):

@@ -108,8 +108,8 @@ def test_the_sample_of_a_long_file_is_bounded_and_even():
     assert (len(set(np.diff(starts))), starts[-1] > 99_000) == (2, True)
 
 
-def test_a_file_that_crashes_the_job_is_kept_and_holds_up_no_other(common, monkeypatch):
-    device, sound = common.join(), files._classify
+def test_a_file_that_crashes_the_job_is_kept_and_holds_up_no_other(empty, monkeypatch):
+    device, sound = empty.join(), files._classify
 
     def classify_or_crash(job, stored, path):
         if stored.key == "a":
@@ -119,8 +119,7 @@ def test_a_file_that_crashes_the_job_is_kept_and_holds_up_no_other(common, monke
     monkeypatch.setattr(files, "_classify", classify_or_crash)
     for key in "ab":
         device("PUT", f"/files/{key}", content=csv_of())
-    common.rows("DELETE FROM jobs WHERE kind != 'files'")
-    common.run("global")
+    empty.rows("DELETE FROM jobs WHERE kind != 'files'")
+    empty.run("global")
     assert [device("GET", f"/files/{key}")["state"] for key in "ab"] == ["waiting", "done"]
-    assert "MemoryError" in common.rows("SELECT error FROM jobs")[0][0]
-    common.rows("DELETE FROM jobs")
+    assert "MemoryError" in empty.rows("SELECT error FROM jobs")[0][0]

@@ -28,7 +28,7 @@ def test_signing_in_and_out_by_keyboard(browser, service):
         page.goto("/wearers?only=device")
         expect(page.locator("[type=password]")).to_be_focused()
         page.keyboard.type("a guess\n")
-        expect(page.get_by_role("alert")).to_have_text("That is not the admin token.")
+        expect(page.get_by_role("alert")).to_contain_text("That is not the admin token")
         assert serious_findings(page) == []
 
         expect(page.locator("[type=password]")).to_be_focused()
