@@ -3,10 +3,10 @@
 import numpy as np
 
 from actiserv_core.arrays import Bools, Floats, Names
+from actiserv_core.signal.recording import OTHER
 from actiserv_learning.contexts import STILL, STILL_BELOW_MS2
 from actiserv_learning.starter.corpus import Bout
 
-OTHER = "other"
 POSTURES = ("lying", "sitting", "standing")
 STAIRS = ("downstairs", "upstairs")
 RIDES = ("cycling", "vehicle")

@@ -10,12 +10,13 @@ from scipy.spatial.transform import Rotation
 
 from actiserv_core.arrays import Bools, Counts, Floats, Ints, Names
 from actiserv_core.signal.grid import GRAVITY_MS2, WINDOW, Profile, from_counts, to_counts
+from actiserv_core.signal.recording import OTHER
 from actiserv_learning.contexts import STILL
 from actiserv_learning.examples import Examples, features_of
 from actiserv_learning.rules.augment import through_slow_sensors, turned
 from actiserv_learning.starter import motion
 from actiserv_learning.starter.corpus import Bout
-from actiserv_learning.starter.labels import LEG_PLACEMENTS, OTHER, POSTURES, draw_labels, kind_of
+from actiserv_learning.starter.labels import LEG_PLACEMENTS, POSTURES, draw_labels, kind_of
 from actiserv_learning.starter.motion import between, deviation_ms2
 
 POOL_WINDOWS = 120_000

@@ -14,6 +14,7 @@ from actiserv_core.rules.features import feature_count, free_level_count
 from actiserv_core.rules.module import Module
 from actiserv_core.rules.novelty import Novelty
 from actiserv_core.signal.grid import Profile
+from actiserv_core.signal.recording import OTHER
 from actiserv_learning.contexts import MOVING, STILL
 from actiserv_learning.examples import Examples
 from actiserv_learning.feature_names import rotation_features
@@ -24,7 +25,7 @@ from actiserv_learning.rules.network import Schedule, random_network
 from actiserv_learning.rules.novelty import fit_novelty
 from actiserv_learning.rules.plans import module_numbers
 from actiserv_learning.rules.quantise import scaling_for
-from actiserv_learning.starter.labels import GAITS, OTHER, POSTURES, RIDES, STAIRS
+from actiserv_learning.starter.labels import GAITS, POSTURES, RIDES, STAIRS
 
 _DIMENSIONS = {MOVING: 112, STILL: 40}
 _SCHEDULE = Schedule(steps=2500, rate=4e-3, noise=0.3)
