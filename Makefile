@@ -11,7 +11,7 @@ demo: $(INSTALLED)
 
 # Without Node, the JavaScript SDK's tests are skipped.
 test: $(INSTALLED) $(if $(shell command -v npm),$(NODE_TOOLS))
-	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder $(ARGS)
 
 # FAULTS in each mode: embedded, and on Postgres with Celery.
 FAULTS ?= 55

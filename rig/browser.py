@@ -112,7 +112,7 @@ def add_sensors(page):
     page.add_init_script(path=Path(__file__).with_name("sensors.js"))
 
 
-def replay(page, samples, *, rate_hz=50, apple=False, fast_for_s=None):
+def replay(page, samples, *, rate_hz=50, apple=False, fast_for_s=None, start_s=None):
     """What the page's sensors will give from the time that it next listens."""
     track = {"rows": samples.tolist(), "rateHz": rate_hz, "apple": apple, "fastForS": fast_for_s}
-    page.evaluate("track => { window.track = track; }", track)
+    page.evaluate("track => { window.track = track; }", track | {"startS": start_s})

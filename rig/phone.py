@@ -33,8 +33,12 @@ def equip(page):
 
 
 def join(page, service, *switches):
+    join_by(page, service.admin("POST", "/invites")["link"], *switches)
+
+
+def join_by(page, link, *switches):
     equip(page)
-    page.goto(service.admin("POST", "/invites")["link"])
+    page.goto(link)
     page.get_by_label("Your name").fill("w05")
     for name in switches:
         page.get_by_role("switch", name=name).check()
@@ -69,6 +73,17 @@ def watch(page, samples, until_it_says):
     page.wait_for_function("() => track.ended")
     expect(page.locator("#answer")).to_have_text(until_it_says)
     tap(page, "Stop")
+
+
+def wear(page, samples, start_s):
+    """Live, with the page's clock keeping the samples' time, until its timeline has been sent."""
+    tap(page, "Live")
+    replay(page, samples, start_s=start_s)
+    tap(page, "Start")
+    page.wait_for_function("() => track.ended")
+    with page.expect_response("**/v1/timelines/*"):
+        tap(page, "Stop")
+    expect(page.get_by_text("waiting to be sent")).to_be_hidden()
 
 
 def received(service, count=1):

@@ -1,5 +1,6 @@
 // Plays `window.track` as a browser gives motion: in steps of 0.1, in degrees, and perhaps with
 // Apple's sign. It runs faster than life, and after `fastForS` or at its end it crawls.
+// With `startS`, the page's clock keeps the track's time, and the track stops at its end.
 
 (() => {
   const TICK_MS = 20;
@@ -7,7 +8,9 @@
   const { addEventListener: add, removeEventListener: remove } = window;
   let timer;
 
-  function emit({ rows, rateHz, apple }, index, startMs) {
+  function emit({ rows, rateHz, apple, startS }, index, startMs) {
+    if (startS && index >= rows.length) return;
+    if (startS) Date.now = () => Math.round(1000 * (startS + index / rateHz));
     const row = rows[Math.min(index, rows.length - 1)];
     const [x, y, z] = row.slice(0, 3).map((value) => coarse(apple ? -value : value));
     const [alpha, beta, gamma] = row.slice(3).map((value) => coarse((value * 180) / Math.PI));

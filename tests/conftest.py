@@ -13,6 +13,13 @@ from hypothesis import settings
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
+SLOW_FOLDERS = {"deploy", "loop", "learning", "browser"}
+
+
+def pytest_collection_modifyitems(items):
+    """Slow files go first, so that no process is left to run one alone at the end."""
+    items.sort(key=lambda item: SLOW_FOLDERS.isdisjoint(item.nodeid.split("/")))
+
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():

@@ -15,8 +15,10 @@ import pytest
 
 from actiserv import Client
 from actiserv.transport import Service
+from rig.browser import PHONE, chromium
 from rig.exports import push_messages
 from rig.needs import ROOT, program
+from rig.phone import join_by, wear
 from rig.pockets import real
 from rig.stack import ADMIN_TOKEN, running_stack
 
@@ -26,16 +28,24 @@ STARTS_S = [
     round(datetime(2026, 10, *when, 30, tzinfo=UTC).timestamp() / 1.28) * 1.28
     for when in ((24, 21, 59), (25, 0, 59))
 ]
-SOURCES = {"file": "file", "logger": "push", "sdk": "device"}
+SOURCES = {"file": "file", "logger": "push", "sdk": "device", "phone": "device"}
+# A browser gives motion in steps of 0.1 m/s² and 0.1 degrees a second.
+STEPS = np.repeat([0.1, np.radians(0.1)], 3)
 
 
 @pytest.fixture(scope="module")
 def stretches():
     parts = [("sitting", 15), ("walking", 45), ("running", 15)]
-    return [
-        np.concatenate([real(wearer, *part) for part in parts]).round(4)
-        for wearer in ("w01", "w02")
-    ]
+    worn = (np.concatenate([real(wearer, *part) for part in parts]) for wearer in ("w01", "w02"))
+    return [np.rint(samples / STEPS) * STEPS for samples in worn]
+
+
+def wear_the_phone_page(link, stretches):
+    with chromium() as browser, browser.new_context(**PHONE, timezone_id=ZONE) as context:
+        page = context.new_page()
+        join_by(page, link, "Keep my days")
+        for start_s, stretch in zip(STARTS_S, stretches, strict=True):
+            wear(page, stretch, start_s)
 
 
 def follow_the_docs(stack, file):
@@ -61,13 +71,12 @@ def test_the_table_equals_the_command_on_the_same_signals(tmp_path, stretches):
     ]
     time_s, samples = np.concatenate(times), np.concatenate(stretches)
     file, header = tmp_path / "wear.csv", "time,ax,ay,az,gx,gy,gz"
-    np.savetxt(file, np.column_stack([time_s, samples]), "%.4f", ",", header=header, comments="")
+    np.savetxt(file, np.column_stack([time_s, samples]), "%.8f", ",", header=header, comments="")
 
     with running_stack(tmp_path / "service") as stack:
         listed = {"external_ids": list(SOURCES), "timezone": ZONE}
-        invites = [
-            one["invite"] for one in stack.admin("POST", "invites/list", json=listed)["items"]
-        ]
+        invited = stack.admin("POST", "invites/list", json=listed)["items"]
+        invites = [one["invite"] for one in invited]
         stack.admin("PUT", "freeze")
 
         stack.admin("POST", "files", content=file.read_bytes(), params={"external_id": "file"})
@@ -85,6 +94,8 @@ def test_the_table_equals_the_command_on_the_same_signals(tmp_path, stretches):
         for rows in np.array_split(np.arange(len(samples)), 50):
             recognizer.push(samples[rows], time_s=(time_s[rows] - time_s[0]).round(4))
         client.sync()
+
+        wear_the_phone_page(invited[3]["link"], stretches)
 
         stack.settle()
         served = stack.admin("GET", "days", params={"since": "2026-10-24"})["items"]
