@@ -1,17 +1,16 @@
 """A wearer's day, laid out for drawing: as a strip from midnight to midnight, and hour by hour."""
 
-from bisect import bisect_right
-from dataclasses import dataclass
 from datetime import date, datetime, timedelta, tzinfo
-from itertools import groupby
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 from sqlalchemy.orm import Session
 
 from actiserv_core.arrays import Floats
-from actiserv_server.days.schemas import Strip
-from actiserv_server.days.service import strip_of
+from actiserv_core.day import clock
+from actiserv_core.day.track import HOP_MS
+from actiserv_server.days.service import StoredDay, stored_day
 from actiserv_server.timelines.storing import zone_of
 from actiserv_server.wearers.tables import Wearer
 
@@ -53,23 +52,23 @@ class Total(NamedTuple):
     longest_s: float
 
 
-@dataclass
 class Layout:
-    strip: Strip
-    zone: tzinfo
+    """A restless day has thousands of bouts, so only those at an edge get a time of day."""
 
-    def __post_init__(self) -> None:
-        pieces = self.strip.pieces
-        self._first = self.strip.start
-        self._moments = [self._first, *(time for p in pieces for time in (p.start, p.end))]
-        # A piece may begin a moment before midnight.
-        self._offsets_s = [max((time - self._first).total_seconds(), 0) for time in self._moments]
-        self._bounds_s = np.reshape(self._offsets_s[1:], (-1, 2))
-        self._seconds = self._bounds_s[:, 1] - self._bounds_s[:, 0]
-        self._steps = np.array([piece.steps for piece in pieces], float)
-        kinds = [Kind(piece.state, piece.activity) for piece in pieces]
-        self._rows = {kind: np.array([one == kind for one in kinds]) for kind in set(kinds)}
-        self.length_s = (max(self.strip.end, pieces[-1].end) - self._first).total_seconds()
+    def __init__(self, stored: StoredDay, zone: tzinfo) -> None:
+        self.day, self._first, self._zone = stored.day, stored.start, zone
+        hop, hops, states, activities, steps, *offsets_min, _ = zip(*stored.entries, strict=True)
+        self._hops = np.column_stack([hop, np.add(hop, hops)]).ravel()
+        self._offsets_min = np.column_stack(offsets_min).ravel()
+        # A bout may begin a moment before midnight.
+        self._bounds_s = np.maximum(self._hops * HOP_MS / 1000 - stored.start.timestamp(), 0)
+        self._seconds = self._bounds_s[1::2] - self._bounds_s[::2]
+        self._steps = np.array(steps, float)
+        numbers: dict[tuple[str, str | None], int] = {}
+        pairs = zip(states, activities, strict=True)
+        kinds = np.array([numbers.setdefault(pair, len(numbers)) for pair in pairs])
+        self._rows = {Kind(*pair): kinds == number for pair, number in numbers.items()}
+        self.length_s = max((stored.end - stored.start).total_seconds(), self._bounds_s[-1])
         self.totals = self._totals()
 
     def runs(self) -> list[Run]:
@@ -77,14 +76,14 @@ class Layout:
         edges_s = np.linspace(0, self.length_s, COLUMNS + 1)
         seconds = self._seconds_by_kind(edges_s)
         kinds, table = list(seconds), np.array(list(seconds.values()))
-        runs, column = [], 0
-        for fullest, same in groupby(np.where(table.any(axis=0), table.argmax(axis=0), -1)):
-            width = len(list(same))
-            if fullest >= 0:
-                start, end = (self._clock(edges_s[at]) for at in (column, column + width))
-                runs.append(Run(kinds[fullest], column, width, start, end))
-            column += width
-        return runs
+        fullest = np.where(table.any(axis=0), table.argmax(axis=0), -1).tolist()
+        edges = [0, *(np.flatnonzero(np.diff(fullest)) + 1).tolist(), COLUMNS]
+        times = pairwise(self._clocks(edges_s[edges]))
+        return [
+            Run(kinds[fullest[column]], column, stop - column, start, end)
+            for (column, stop), (start, end) in zip(pairwise(edges), times, strict=True)
+            if fullest[column] >= 0
+        ]
 
     def step_bars(self) -> str:
         """A path in a box of COLUMNS by 100. A brisk walk fills its height."""
@@ -103,9 +102,10 @@ class Layout:
         """23 or 25 of them on a day when the clocks change."""
         edges_s = np.r_[np.arange(0, self.length_s - 60, _HOUR_S), self.length_s]
         seconds, steps = self._seconds_by_kind(edges_s), self._shared_out(self._steps, edges_s)
+        starts = self._clocks(edges_s)
         return [
             Hour(
-                self._clock(start_s),
+                starts[hour],
                 start_s / self.length_s,
                 {kind: by_hour[hour] for kind, by_hour in seconds.items() if by_hour[hour]},
                 round(steps[hour]),
@@ -130,18 +130,23 @@ class Layout:
     def _shared_out(self, amounts: Floats, edges_s: Floats) -> Floats:
         """How much lies between each two edges, if a piece's amount is spread evenly over it."""
         so_far = np.cumsum(amounts)
-        at_edges = np.interp(
-            edges_s, self._bounds_s.ravel(), np.c_[so_far - amounts, so_far].ravel()
-        )
+        at_edges = np.interp(edges_s, self._bounds_s, np.c_[so_far - amounts, so_far].ravel())
         return np.asarray(np.diff(at_edges).round(3))
 
-    def _clock(self, offset_s: float) -> datetime:
-        """The wearer's zone knows when the clocks changed. Away from it, the last piece does."""
-        time = self._first + timedelta(seconds=offset_s)
-        last = self._moments[bisect_right(self._offsets_s, offset_s) - 1]
-        at_home = last.astimezone(self.zone).utcoffset() == last.utcoffset()
-        return time.astimezone(self.zone if at_home else last.tzinfo)
+    def _clocks(self, offsets_s: Floats) -> list[datetime]:
+        """The wearer's zone knows when the clocks changed. Away from it, the last bout does."""
+        times = []
+        for offset_s, passed in zip(
+            offsets_s.tolist(), self._bounds_s.searchsorted(offsets_s, "right"), strict=True
+        ):
+            last = self._first
+            if passed:
+                last = clock.moment(int(self._hops[passed - 1]), int(self._offsets_min[passed - 1]))
+            at_home = last.astimezone(self._zone).utcoffset() == last.utcoffset()
+            time = self._first + timedelta(seconds=offset_s)
+            times.append(time.astimezone(self._zone if at_home else last.tzinfo))
+        return times
 
 
 def lay_out(session: Session, wearer: Wearer, day: date) -> Layout:
-    return Layout(strip_of(session, wearer, day), zone_of(wearer))
+    return Layout(stored_day(session, wearer, day), zone_of(wearer))

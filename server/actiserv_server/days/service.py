@@ -41,6 +41,13 @@ class Cell(NamedTuple):
     valid: bool
 
 
+class StoredDay(NamedTuple):
+    day: DayView
+    start: datetime
+    end: datetime
+    entries: list[ledger.Entry]
+
+
 def wearer_asked(session: Session, asked: DayFilter) -> str | None:
     found = {find_wearer(session, asked.wearer).id} if asked.wearer else set()
     if asked.external_id:
@@ -82,21 +89,27 @@ def days_of(
     return [_view(wearer, *row) for row in session.execute(rows)]
 
 
-def strip_of(session: Session, wearer: Wearer, day: date) -> Strip:
+def stored_day(session: Session, wearer: Wearer, day: date) -> StoredDay:
     catch_up(session, wearer.id)
     stored = select(Day.totals, Day.bouts).where(within(day, day, wearer.id))
     if (row := session.execute(stored).first()) is None:
         raise NotFoundError(f"Nothing was recorded on {day}.")
+    entries = ledger.present(ledger.unpack(row.bouts))
+    return StoredDay(
+        day=_view(wearer, day, row.totals),
+        start=_midnight(wearer, day, times_of(entries[0])["start"]),
+        end=_midnight(wearer, day + timedelta(days=1), times_of(entries[-1])["end"]),
+        entries=entries,
+    )
+
+
+def strip_of(session: Session, wearer: Wearer, day: date) -> Strip:
+    stored = stored_day(session, wearer, day)
     pieces = [
         Piece(**times_of(entry), state=entry.state, activity=entry.activity, steps=entry.steps)
-        for entry in ledger.present(ledger.unpack(row.bouts))
+        for entry in stored.entries
     ]
-    return Strip(
-        day=_view(wearer, day, row.totals),
-        start=_midnight(wearer, day, pieces[0].start),
-        end=_midnight(wearer, day + timedelta(days=1), pieces[-1].end),
-        pieces=pieces,
-    )
+    return Strip(day=stored.day, start=stored.start, end=stored.end, pieces=pieces)
 
 
 def grid(

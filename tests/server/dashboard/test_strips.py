@@ -6,25 +6,22 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from actiserv_core.day.clock import hop_at
 from actiserv_server.dashboard.strips import COLUMNS, Layout
-from actiserv_server.days.schemas import Piece, Strip
+from actiserv_server.days.ledger import Entry
+from actiserv_server.days.service import StoredDay
 
 BERLIN = ZoneInfo("Europe/Berlin")
 
 
 def layout(start, end, pieces, zone=UTC):
     start, end = map(datetime.fromisoformat, (start, end))
-    pieces = [
-        Piece(
-            start=start + timedelta(minutes=from_min),
-            end=start + timedelta(minutes=to_min),
-            state="activity",
-            activity=activity,
-            steps=round(100 * (to_min - from_min)) * (activity == "walking"),
-        )
-        for activity, from_min, to_min in pieces
-    ]
-    return Layout(Strip.model_construct(start=start, end=end, pieces=pieces), zone)
+    offset_min, entries = start.utcoffset() // timedelta(minutes=1), []
+    for activity, *minutes in pieces:
+        hop, stop = (hop_at(start + timedelta(minutes=edge)) for edge in minutes)
+        steps = round(100 * (minutes[1] - minutes[0])) * (activity == "walking")
+        entries.append(Entry(hop, stop - hop, "activity", activity, steps, offset_min, offset_min))
+    return Layout(StoredDay(None, start, end, entries), zone)
 
 
 def plain_day(pieces):
@@ -32,15 +29,15 @@ def plain_day(pieces):
 
 
 def test_a_walk_across_the_hour_is_shared_between_both_and_a_gap_stays_blank():
-    day = plain_day([("sitting", 480, 530), ("walking", 530, 560), ("sitting", 720, 780)])
+    day = plain_day([("sitting", 480, 528), ("walking", 528, 560), ("sitting", 720, 768)])
     runs = [(run.kind.name, run.column, f"{run.start:%H:%M}-{run.end:%H:%M}") for run in day.runs()]
     assert runs == [
-        ("sitting", 240, "08:00-08:50"),
-        ("walking", 265, "08:50-09:20"),
-        ("sitting", 360, "12:00-13:00"),
+        ("sitting", 240, "08:00-08:48"),
+        ("walking", 264, "08:48-09:20"),
+        ("sitting", 360, "12:00-12:48"),
     ]
     assert [(hour.start.hour, hour.steps) for hour in day.hours() if hour.seconds] == [
-        (8, 1000),
+        (8, 1200),
         (9, 2000),
         (12, 0),
     ]
