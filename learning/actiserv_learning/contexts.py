@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from actiserv_core.arrays import Bools, Floats, Names
+from actiserv_core.arrays import Bools, Counts, Floats, Names
 from actiserv_core.model.header import Header
 from actiserv_core.signal.grid import COUNTS_PER_MS2
 from actiserv_core.signal.recording import OTHER as OTHER
@@ -17,11 +17,14 @@ STILL, MOVING = "still", "moving"
 STILL_BELOW_MS2 = 0.5
 
 
+def deviation_of(windows: Counts | Floats) -> Floats:
+    """Of each window's acceleration, over all three axes."""
+    deviation: Floats = np.sqrt(windows[..., :3].var(axis=1, dtype=np.float32).sum(axis=1))
+    return deviation
+
+
 def motion_ms2(examples: Examples) -> Floats:
-    """The deviation of each window's acceleration, over all three axes."""
-    variance = examples.windows[..., :3].var(axis=1, dtype=np.float32).sum(axis=1)
-    motion: Floats = np.sqrt(variance) / COUNTS_PER_MS2
-    return motion
+    return deviation_of(examples.windows) / COUNTS_PER_MS2
 
 
 def contexts_of(examples: Examples) -> dict[str, str]:

@@ -4,7 +4,7 @@ import numpy as np
 
 from actiserv_core.arrays import Bools, Floats, Names
 from actiserv_core.signal.recording import OTHER
-from actiserv_learning.contexts import STILL, STILL_BELOW_MS2
+from actiserv_learning.contexts import STILL
 from actiserv_learning.starter.corpus import Bout
 
 POSTURES = ("lying", "sitting", "standing")
@@ -16,9 +16,7 @@ LEG_PLACEMENTS = ("pocket", "thigh")
 
 # An arm moves on stairs much as it does on the level.
 _STAIRS_AT_THE_WRIST = 0.6
-# Away from the leg a posture is often a matter of luck, so `still` is taught beside it.
-_POSTURE_ELSEWHERE = 0.5
-_RESTLESS_MS2 = 1.5
+_CHORE_MS2, _RESTLESS_MS2 = 0.7, 1.5
 
 
 def kind_of(bout: Bout) -> str:
@@ -41,10 +39,9 @@ def draw_labels(
     labels = np.where(kind == "stairs", rng.choice(STAIRS, len(kind)), kind)
     gentle = np.isin(labels, STAIRS) & (placement == "wrist") & ~chance(_STAIRS_AT_THE_WRIST)
     labels = np.where(gentle, "walking", labels)
-    named = np.isin(said, ["sitting", "standing"]) & chance(_POSTURE_ELSEWHERE)
-    named |= (said == "lying") & (placement == "chest")
-    labels = np.where(named, said, np.where(kind == OTHER, STILL, labels))
+    lying = (said == "lying") & (placement == "chest")
+    labels = np.where(lying, said, np.where(kind == OTHER, STILL, labels))
     # Chores have their pauses, and rests their fidgeting.
-    edge_ms2 = np.where(kind == OTHER, STILL_BELOW_MS2, _RESTLESS_MS2)
+    edge_ms2 = np.where(kind == OTHER, _CHORE_MS2, _RESTLESS_MS2)
     moving = chance(motion_ms2**4 / (motion_ms2**4 + edge_ms2**4))
     return np.where(np.isin(labels, [STILL, *POSTURES]) & moving, OTHER, labels)

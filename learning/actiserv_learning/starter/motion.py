@@ -6,6 +6,7 @@ from scipy.spatial.transform import Rotation
 
 from actiserv_core.arrays import Bools, Counts, Floats
 from actiserv_core.signal.grid import GRAVITY_MS2, RATE_HZ, from_counts, to_counts
+from actiserv_learning.contexts import deviation_of
 from actiserv_learning.gravity import without_gravity
 from actiserv_learning.rules.augment import turned
 
@@ -15,10 +16,19 @@ def between(low: float, high: float, count: int, rng: np.random.Generator) -> Fl
     return np.exp(rng.uniform(np.log(low), np.log(high), (count, 1, 1))).astype(np.float32)
 
 
-def deviation_ms2(windows: Floats) -> Floats:
-    """Shaped (n, 1, 1), and never zero."""
-    deviation: Floats = np.sqrt(windows[..., :3].var(axis=1).sum(axis=1))[:, None, None] + 1e-3
-    return deviation
+def size_ms2(windows: Floats) -> Floats:
+    """Their deviations, shaped (n, 1, 1) to multiply windows, and never zero."""
+    return deviation_of(windows)[:, None, None] + 1e-3
+
+
+def scaled_to(moves: Floats, wanted_ms2: Floats | float) -> Floats:
+    return moves * (wanted_ms2 / size_ms2(moves))
+
+
+def gravity_of(windows: Floats) -> Floats:
+    """Shaped (n, 1, 6), with no rotation."""
+    gravity: Floats = windows.mean(axis=1, keepdims=True) * (np.arange(6) < 3)
+    return gravity
 
 
 def smoothed(windows: Floats, samples: float) -> Floats:
@@ -39,6 +49,22 @@ def upright_as(windows: Floats, up: Floats, rng: np.random.Generator) -> Floats:
     angle = np.arctan2(np.linalg.norm(axis, axis=1), np.vecdot(own, wanted))
     facing = Rotation.from_rotvec(wanted * rng.uniform(0, 2 * np.pi, (len(up), 1)))
     return turned(windows - means, facing * Rotation.from_rotvec(unit(axis) * angle[:, None]))
+
+
+def resting_at(windows: Floats, up: Floats, rng: np.random.Generator) -> Floats:
+    """The same motion, of a device whose gravity lies along the unit vectors `up`."""
+    gravity = np.pad(up * GRAVITY_MS2, [(0, 0), (0, 3)])[:, None]
+    placed: Floats = upright_as(windows, up, rng) + gravity
+    return placed
+
+
+def held_steady(windows: Floats, rng: np.random.Generator) -> Floats:
+    """A swinging wrist's gait as a hand holding a phone has it: the bounce, and little sway."""
+    up, size = unit(gravity_of(windows)), np.linalg.norm(windows[..., :3], axis=2, keepdims=True)
+    sway = windows - up * np.vecdot(windows, up)[..., None]
+    bounce = size - size.mean(axis=1, keepdims=True)
+    steady: Floats = up * (GRAVITY_MS2 + bounce) + sway * between(0.2, 0.6, len(windows), rng)
+    return steady
 
 
 def plausible_rotation(acceleration: Floats, rng: np.random.Generator) -> Floats:

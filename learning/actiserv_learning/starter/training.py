@@ -1,7 +1,7 @@
 """Fits a starter to the pool's examples."""
 
 from dataclasses import replace
-from itertools import product
+from itertools import compress, product
 
 import numpy as np
 
@@ -27,18 +27,26 @@ from actiserv_learning.rules.plans import module_numbers
 from actiserv_learning.rules.quantise import scaling_for
 from actiserv_learning.starter.labels import GAITS, POSTURES, RIDES, STAIRS
 
-_DIMENSIONS = {MOVING: 112, STILL: 40}
-_SCHEDULE = Schedule(steps=2500, rate=4e-3, noise=0.3)
+_DIMENSIONS = {MOVING: 128, STILL: 40}
+_SCHEDULES = {
+    MOVING: Schedule(steps=4000, rate=4e-3, noise=0.45),
+    # A few degrees part a lap from a table, and noise would blur them.
+    STILL: Schedule(steps=6000, rate=4e-3, noise=0.1),
+}
 # A stranger's windows mislead alike, one after another, so each counts for less than a study's.
 _SHARPNESS = 0.36
 # A study has as much of the stairs as of walking, and a day has not.
-_BIAS_BITS = {"upstairs": -0.35, "downstairs": -0.4, "vehicle": -0.25, "cycling": -0.15}
-_POSTURE_BITS = 1.1
+_BIAS_BITS = {**dict.fromkeys(STAIRS, -0.42), "cycling": -0.1, OTHER: -0.1}
+_BIAS_BITS |= {"sitting": 0.2, "standing": 0.2}
+# Most of a day is rest. Each module's "not mine" leans that way.
+_COMPLEMENT_BITS = {MOVING: 0.4, STILL: -0.4}
 # Against a study's chain: a ride begins seldom and lasts minutes, and a pick-up takes seconds.
 _ENTERING = dict.fromkeys(RIDES, 0.005)
 _LEAVING = {**dict.fromkeys(RIDES, 0.2), OTHER: 4.0}
 # People walk to the stairs.
 _STRAIGHT_TO_STAIRS = 0.02
+# A device does not get into a pocket, or out of it, without being moved.
+_POCKETED_UNSEEN = 0.05
 _KNOWN_SHARE = 0.99
 
 
@@ -51,8 +59,9 @@ def train_starter(examples: Examples, rng: np.random.Generator) -> Model:
     for index, context in enumerate(sorted(_DIMENSIONS)):
         members, reads = module_of == index, _reads(examples.sensors, gait=context == MOVING)
         start = random_network(int(reads.sum()), _DIMENSIONS[context], members.sum() + 1, rng)
-        module = fit_module(start, reads, members, lessons, _SCHEDULE, rng)
-        modules.append(_weighed(module, np.array(header.activities)[members].tolist()))
+        module = fit_module(start, reads, members, lessons, _SCHEDULES[context], rng)
+        bits = [_BIAS_BITS.get(name, 0) for name in compress(header.activities, members)]
+        modules.append(_weighed(module, [*bits, _COMPLEMENT_BITS[context]]))
     novelty, prototypes = _novelty(examples, header, rng), prototypes_of(lessons, header)
     parts = scaling, module_of, tuple(modules), novelty, prototypes
     return assemble(header, RulesClassifier(examples.sensors, *parts))
@@ -63,6 +72,8 @@ def _header(examples: Examples) -> Header:
     weights = {(a, b): _LEAVING.get(a, 1) * _ENTERING.get(b, 1) for a in names for b in names}
     for pair in product(set(names).difference(GAITS), STAIRS):
         weights[pair] *= _STRAIGHT_TO_STAIRS
+    for posture in POSTURES:
+        weights[STILL, posture] = weights[posture, STILL] = _POCKETED_UNSEEN
     contexts = tuple(STILL if name in (STILL, *POSTURES) else MOVING for name in names)
     return Header(examples.sensors, names, contexts, transitions_for(names, weights))
 
@@ -73,15 +84,12 @@ def _reads(sensors: Profile, *, gait: bool) -> Bools:
     return within & ~rotation_features(sensors)
 
 
-def _weighed(module: Module, activities: list[str]) -> Module:
+def _weighed(module: Module, bits: list[float]) -> Module:
     def scaled(values: Ints) -> Ints:
         whole: Ints = np.rint(values * _SHARPNESS).astype(np.int64)
         return whole
 
-    # Postures gain at the cost of `still`, and not of the other module's activities.
-    naming = {STILL: -_POSTURE_BITS / 2, **dict.fromkeys(POSTURES, _POSTURE_BITS / 2)}
-    bits = _BIAS_BITS | (naming if len(activities) > 1 else {})
-    shifts = np.rint([BIT * bits.get(name, 0) for name in [*activities, ""]]).astype(np.int64)
+    shifts = np.rint(np.multiply(bits, BIT)).astype(np.int64)
     return replace(module, rules=scaled(module.rules), biases=scaled(module.biases) + shifts)
 
 
