@@ -49,7 +49,9 @@ def fetch_wheels():
     """With this machine's settings for pip, which the image does not have."""
     pip = [sys.executable, "-m", "pip", "wheel", "--quiet", "--wheel-dir", STORE / "wheels"]
     subprocess.run([*pip, "--no-deps", "--requirement", ROOT / "requirements.txt"], check=True)
-    subprocess.run([*pip, "hatchling"], check=True)
+    # Debian's Python is 3.11.2, on which redis needs one package more.
+    older = re.search(r"async-timeout==\S+", (ROOT / "requirements.txt").read_text())[0]
+    subprocess.run([*pip, "hatchling", older], check=True)
 
 
 def test_the_image_takes_an_upload_and_gives_a_release(tmp_path):

@@ -5,16 +5,20 @@ import os
 import shutil
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
+import httpx2
 import numpy as np
 import pytest
 
+from actiserv import Model
 from rig.motion import motion
 from rig.needs import ROOT, program
+from rig.processes import Process, free_port, until
 from rig.servers import Postgres, own
-from rig.service import settings_for
-from rig.stack import environment, running_stack
+from rig.service import ADMIN_TOKEN, Caller, Device, serving, settings_for
+from rig.stack import ACTISERV, environment, running_stack
 from tests.releases.test_releases import check_service
 
 COMMIT = "ec99837"
@@ -32,11 +36,15 @@ def source(tmp_path_factory):
     return folder
 
 
-def run_old(source, folder, *arguments, **settings):
+def environment_of(source, **settings):
     paths = os.pathsep.join(str(source / name) for name in FOLDERS)
+    return environment(**settings) | {"PYTHONPATH": paths}
+
+
+def run_old(source, folder, *arguments, **settings):
     done = subprocess.run(
         [sys.executable, *arguments],
-        env=environment(**settings) | {"PYTHONPATH": paths},
+        env=environment_of(source, **settings),
         cwd=folder,
         capture_output=True,
         text=True,
@@ -71,3 +79,31 @@ def test_a_postgres_that_it_made_is_upgraded_in_place(source, tmp_path):
         run_old(source, tmp_path, *restore, database_url=postgres.url)
         assert postgres.ask("SELECT version_num FROM alembic_version") == [("0001",)]
         check_service(settings_for(tmp_path / "upgraded", postgres.url), tmp_path)
+
+
+def test_a_service_on_its_starter_moves_to_todays_and_remakes_personal_models(source, tmp_path):
+    def is_up():
+        with suppress(httpx2.TransportError):
+            return http.get("/readyz").is_success
+
+    port, folder = free_port(), tmp_path / "data"
+    env = environment_of(source, data_dir=folder, admin_token=ADMIN_TOKEN, personal_delay_s=0)
+    old = Process([*ACTISERV, "serve", "--port", port], tmp_path / "log", env=env, cwd=tmp_path)
+    try:
+        with httpx2.Client(base_url=f"http://127.0.0.1:{port}", trust_env=False) as http:
+            until(is_up)
+            invite = Caller(http, ADMIN_TOKEN, "/v1/admin")("POST", "/invites")["invite"]
+            joined = http.post("/v1/join", json={"invite": invite}).json()
+            device = Device(http, joined).enrol(["rowing"])
+            until(lambda: "rowing" in device.model().activities)
+            assert "vehicle" not in device.model().activities
+    finally:
+        old.stop()
+
+    with serving(settings_for(folder)) as service:
+        device = Device(service.http, joined)
+        assert service.join().model().name == Model.starter().name
+        assert "rowing" in device.model().activities
+        device.release()
+        service.settle()
+        assert set(device.model().activities) == {*Model.starter().activities, "rowing"}
