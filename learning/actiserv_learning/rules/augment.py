@@ -1,10 +1,11 @@
 """The same windows as other wearers and other devices might have recorded them."""
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.spatial.transform import Rotation
 
-from actiserv_core.arrays import Counts, Floats
-from actiserv_core.signal.grid import RATE_HZ, WINDOW
+from actiserv_core.arrays import Counts, Floats, Ints
+from actiserv_core.signal.grid import HOP, RATE_HZ, WINDOW
 
 _PACE = 0.12
 _VIGOUR = 0.15
@@ -21,9 +22,9 @@ def varied(windows: Counts, rng: np.random.Generator, *, tilt_degrees: float | N
 
     With no `tilt_degrees`, the device is put on in another way altogether.
     """
-    result = np.empty_like(windows)
+    result = np.empty(windows.shape, windows.dtype)
     for start in range(0, len(windows), _BATCH):
-        batch = _resampled(windows[start : start + _BATCH].astype(np.float32), rng)
+        batch = _resampled(windows[start : start + _BATCH].astype(np.float32, order="C"), rng)
         batch = _scaled(batch, rng)
         if tilt_degrees is None:
             batch = _put_on_otherwise(batch, rng)
@@ -31,6 +32,19 @@ def varied(windows: Counts, rng: np.random.Generator, *, tilt_degrees: float | N
             batch = _tilted(batch, tilt_degrees, rng)
         result[start : start + _BATCH] = np.rint(batch).clip(-32768, 32767)
     return result
+
+
+def slid(windows: Counts, rows: Ints, rng: np.random.Generator) -> Counts:
+    """Those `rows`, each begun up to a hop later if the next window goes on from it.
+
+    A slow movement outlasts a window, and must be known by any part of it.
+    """
+    chosen, following = windows[rows], windows[np.minimum(rows + 1, len(windows) - 1)]
+    goes_on = (chosen[:, HOP:] == following[:, :HOP]).all(axis=(1, 2))
+    starts = rng.integers(HOP, size=len(rows)) * goes_on
+    both = np.concatenate([chosen, following[:, HOP:]], axis=1)
+    later: Counts = sliding_window_view(both, WINDOW, axis=1)[np.arange(len(rows)), starts]
+    return later.swapaxes(1, 2)
 
 
 def _resampled(windows: Floats, rng: np.random.Generator) -> Floats:

@@ -11,7 +11,7 @@ from actiserv_core.model.model import Model
 from actiserv_core.rules.classifier import RulesClassifier
 from actiserv_core.rules.scaling import GAIN_BITS, STEPS_PER_DEVIATION, Scaling
 from actiserv_learning.examples import Examples, features_of
-from actiserv_learning.rules.augment import varied
+from actiserv_learning.rules.augment import slid, varied
 from actiserv_learning.rules.quantise import standardised
 
 _RECALLED_PER_ACTIVITY = 100
@@ -62,7 +62,7 @@ def variations(
     evenly = (np.arange(count) + rng.random()) / count
     rows = np.minimum(examples.balance().cumsum().searchsorted(evenly), len(examples) - 1)
     chosen = examples.take(rows)
-    windows = varied(chosen.windows, rng, tilt_degrees=tilt_degrees)
+    windows = varied(slid(examples.windows, rows, rng), rng, tilt_degrees=tilt_degrees)
     return replace(chosen, windows=windows, features=features_of(windows, chosen.sensors))
 
 

@@ -27,11 +27,15 @@ class Network(NamedTuple):
 
 
 class Schedule(NamedTuple):
-    """`noise` is added to every standardised feature, in deviations."""
+    """`noise` is added to every standardised feature, in deviations.
+
+    `doubt` is the share of an activity's target that is spread over its module's activities.
+    """
 
     steps: int
     rate: float
     noise: float
+    doubt: float = 0
 
 
 def random_network(
@@ -63,8 +67,7 @@ def fit(
     flat = np.concatenate([part.ravel() for part in start]).astype(np.float32)
     slope, momentum, energy = np.zeros((3, len(flat)), np.float32)
     network, slopes = _views(flat, start), _views(slope, start)
-    count, (inputs, dimensions) = len(start.biases), start.projection.shape
-    targets = (np.eye(count) * (1 - _LABEL_SMOOTHING) + _LABEL_SMOOTHING / count).astype(np.float32)
+    (inputs, dimensions), targets = start.projection.shape, _targets(len(start.biases), schedule)
     teacher = teacher and Network(*(part.astype(np.float32) for part in teacher))
     # Drawing fresh noise would take longer than the training, so each step takes a slice of a pool.
     noise = schedule.noise * rng.standard_normal((_NOISE_POOL + _BATCH, inputs), np.float32)
@@ -85,6 +88,13 @@ def fit(
         flat *= 1 - rate * _WEIGHT_DECAY
         flat -= rate * (1 - 0.99 ** (step + 1)) ** 0.5 * momentum / (np.sqrt(energy) + 1e-8)
     return network
+
+
+def _targets(answers: int, schedule: Schedule) -> Floats:
+    """The complement gets none of the doubt, or no module would be sure enough to keep a window."""
+    targets = np.eye(answers, dtype=np.float32)
+    targets[:-1, :-1] += schedule.doubt * (1 / (answers - 1) - targets[:-1, :-1])
+    return targets * (1 - _LABEL_SMOOTHING) + _LABEL_SMOOTHING / answers
 
 
 def _backpropagate(
