@@ -28,10 +28,8 @@ _TILT_DEGREES = 10
 _TILTED_SHARE = 0.3
 _TURNED_SHARE = 0.3
 # The edges of every activity look like the rests around it, and should not be lost to them.
-_OTHER_WEIGHT = 0.3
+_OTHER_WEIGHT = 0.6
 _NOISE = 0.35
-# One confident mistake would otherwise undo what the chain has gathered from a whole bout.
-_DOUBT = 0.15
 _STEPS = (300, 7500)
 
 
@@ -53,7 +51,7 @@ class RulesFamily(Family):
         lessons.weights[np.array(header.activities)[lessons.labels] == OTHER] *= _OTHER_WEIGHT
         module_of = module_numbers(header)
         steps = int(np.clip(len(examples) // 2, *_STEPS))
-        schedule = Schedule(steps, rate=4e-3, noise=_NOISE, doubt=_DOUBT)
+        schedule = Schedule(steps, rate=4e-3, noise=_NOISE, blend=True)
         modules = []
         for index, plan in enumerate(plan_modules(examples, header, settings, rng)):
             members = module_of == index

@@ -14,6 +14,7 @@ _WARM_UP_STEPS = 50
 _WEIGHT_DECAY = 0.05
 _DROPOUT = 0.1
 _LABEL_SMOOTHING = 0.02
+_BLEND = 0.6
 _NOISE_POOL = 1024
 
 
@@ -29,13 +30,15 @@ class Network(NamedTuple):
 class Schedule(NamedTuple):
     """`noise` is added to every standardised feature, in deviations.
 
-    `doubt` is the share of an activity's target that is spread over its module's activities.
+    With `blend`, pairs of rows are mixed, and their targets likewise (Zhang, Cisse, Dauphin and
+    Lopez-Paz, "mixup: Beyond Empirical Risk Minimization"). A stranger often lies between two
+    wearers, and one confident mistake would undo what the chain has gathered from a whole bout.
     """
 
     steps: int
     rate: float
     noise: float
-    doubt: float = 0
+    blend: bool = False
 
 
 def random_network(
@@ -67,7 +70,8 @@ def fit(
     flat = np.concatenate([part.ravel() for part in start]).astype(np.float32)
     slope, momentum, energy = np.zeros((3, len(flat)), np.float32)
     network, slopes = _views(flat, start), _views(slope, start)
-    (inputs, dimensions), targets = start.projection.shape, _targets(len(start.biases), schedule)
+    count, (inputs, dimensions) = len(start.biases), start.projection.shape
+    targets = (np.eye(count) * (1 - _LABEL_SMOOTHING) + _LABEL_SMOOTHING / count).astype(np.float32)
     teacher = teacher and Network(*(part.astype(np.float32) for part in teacher))
     # Drawing fresh noise would take longer than the training, so each step takes a slice of a pool.
     noise = schedule.noise * rng.standard_normal((_NOISE_POOL + _BATCH, inputs), np.float32)
@@ -81,6 +85,10 @@ def fit(
         if teacher is not None and (taught := kept[rows].any(axis=1)).any():
             held = _chances(teacher, inputs_now[taught], awake[pool][taught]) * kept[rows[taught]]
             wanted[taught] = held + wanted[taught] * (1 - held.sum(axis=1, keepdims=True))
+        if schedule.blend:
+            shares = rng.beta(_BLEND, _BLEND, (_BATCH, 1)).astype(np.float32)
+            inputs_now += shares * (inputs_now[::-1] - inputs_now)
+            wanted += shares * (wanted[::-1] - wanted)
         _backpropagate(network, inputs_now, wanted, awake[pool], slopes)
         rate = schedule.rate * min(1, (step + 1) / _WARM_UP_STEPS) * (1 - step / schedule.steps)
         momentum += 0.1 * (slope - momentum)
@@ -88,13 +96,6 @@ def fit(
         flat *= 1 - rate * _WEIGHT_DECAY
         flat -= rate * (1 - 0.99 ** (step + 1)) ** 0.5 * momentum / (np.sqrt(energy) + 1e-8)
     return network
-
-
-def _targets(answers: int, schedule: Schedule) -> Floats:
-    """The complement gets none of the doubt, or no module would be sure enough to keep a window."""
-    targets = np.eye(answers, dtype=np.float32)
-    targets[:-1, :-1] += schedule.doubt * (1 / (answers - 1) - targets[:-1, :-1])
-    return targets * (1 - _LABEL_SMOOTHING) + _LABEL_SMOOTHING / answers
 
 
 def _backpropagate(

@@ -114,6 +114,6 @@ def _moves_of(
     circumstances.on_other_roads(moves, up, kind, stock, rng)
     circumstances.with_busy_hands(moves, up, kind, stock, rng)
     circumstances.in_other_clothes(moves, rng)
-    count = trembling.sum()
+    count = int(trembling.sum())
     moves[trembling] += shaking.tremor(count, rng) * between(0.05, 0.35, count, rng)
     return moves, gravity
