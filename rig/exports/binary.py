@@ -58,8 +58,8 @@ def cwa(samples, form, *, rate_hz=RATE_HZ, slip=1.0, start=CLOCK_START):
             seconds=(first + 10) / rate_hz / slip
         )  # It stamps the eleventh sample.
         fraction = round(at.microsecond * 32768e-6)
-        time, rate = cwa_time(at), {50: 0x49, 100: 0x4A}[rate_hz]
-        offset, rows = 10 - fraction * rate_hz // 32768, data[first : first + count]
+        time, rate = cwa_time(at), {12.5: 0x47, 50: 0x49, 100: 0x4A}[rate_hz]
+        offset, rows = 10 - fraction * int(rate_hz) // 32768, data[first : first + count]
         fields = 0x8000 | fraction, 0, number, time, scales, rate, code, offset, len(rows)
         body = (struct.pack("<2sHHIIIH4xBBhH", b"AX", 508, *fields) + rows.tobytes()).ljust(510)
         packets.append(body + struct.pack("<H", -int(np.frombuffer(body, "<u2").sum()) & 0xFFFF))

@@ -41,6 +41,11 @@ def test_a_sensor_that_runs_off_its_rate_is_timed_by_the_stamps(read):
     np.testing.assert_allclose(recording.time_s, np.arange(len(WALK)) / 48.9, atol=1e-3)
 
 
+def test_stamps_at_twelve_and_a_half_hertz_are_placed_as_the_firmware_rounds(read):
+    recording, _ = read(cwa(WALK, "plain", rate_hz=12.5, slip=0.99), "a.cwa")
+    np.testing.assert_allclose(recording.time_s, np.arange(len(WALK)) / 12.375, atol=1e-3)
+
+
 def test_a_logger_keeps_its_clock_through_a_pause_and_summer_time(read):
     start = CLOCK_START.replace(day=29, hour=1, minute=59)
     later = cwa(WALK, "plain", start=start + timedelta(hours=1, seconds=30))

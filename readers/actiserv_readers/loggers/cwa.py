@@ -85,8 +85,9 @@ def _times_s(packets: Any) -> Floats:
     has_fraction = packets["fraction"] >> 15
     fraction_s = has_fraction * (packets["fraction"] & 0x7FFF) / 32768
     stamps_s = _seconds(packets["time"].astype(np.int64)) + fraction_s
-    # The stamp is that of this sample, which may lie outside the packet.
-    places = packets["offset"] + np.floor(fraction_s * rate_hz)
+    # The stamp is that of this sample, which may lie outside the packet. The firmware counts with
+    # a whole rate, which is 12 at 12.5 Hz.
+    places = packets["offset"] + np.floor(fraction_s * np.floor(rate_hz))
     bounds = np.r_[0, packets["count"].cumsum(dtype=np.int64)]
     starts_s = stamps_s - places / rate_hz
     slips_s = np.abs(np.diff(starts_s) - (packets["count"] / rate_hz)[:-1])
