@@ -45,6 +45,10 @@ class Source:
         return self._plan.feeds[0].channel.app.format
 
     @property
+    def sleeps(self) -> bool:
+        return self._plan.feeds[0].channel.app.sleeps
+
+    @property
     def gravity(self) -> bool:
         return self._plan.gravity
 

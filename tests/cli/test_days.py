@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 
 from rig.commands import command
+from rig.exports import zipped
+from rig.exports.binary import gt3x_members
 from rig.exports.sensor_logger import export
 from rig.motion import motion, write_recording
 
@@ -44,6 +46,22 @@ def test_classify_gives_the_same_days(folder):
     del day["file"]
     assert (classified["days"], classified["steps"]) == ([day], day["steps"])
     assert (day["date"], day["valid"]) == ("2026-06-02", True)
+
+
+@pytest.mark.parametrize(
+    ("before", "asleep_min", "worn_min"),
+    [("sitting", 30, 31), ("sitting", 61, 1), ("walking", 30, 1)],
+)
+def test_an_actigraphs_idle_sleep_is_worn_and_inactive(before, asleep_min, worn_min, tmp_path):
+    samples = np.vstack([motion(before, 20), np.zeros((asleep_min * 3000, 6)), WALK])
+    members = gt3x_members(samples, "shorts", asleep=range(20, 20 + 60 * asleep_min))
+    (path := tmp_path / "a.gt3x").write_bytes(zipped(members))
+    [day] = command("days", path, "--json").json()
+    assert day["worn_min"] == pytest.approx(worn_min, abs=0.15)
+    assert day["inactive_min"] >= worn_min - 1
+    assert day["steps"] < 130
+    del day["file"]
+    assert command("classify", path, "--json").json()["days"] == [day]
 
 
 def test_one_bad_file_spoils_no_other(folder):

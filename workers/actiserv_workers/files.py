@@ -80,7 +80,8 @@ def _classify(job: Claim, stored: WearFile, path: Path) -> None:
         model: Model = model_to_read(session, wearer, source.sensors)
     survey, sample = Survey(), passing.Sample()
     chunks = survey.watch(_with_progress(job, stored, source), name=source.name)
-    measured = classify_and_measure(model, chunks, sample.add if query.share_wear else None)
+    watch = sample.add if query.share_wear else None
+    measured = classify_and_measure(model, chunks, watch, sleeps=source.sleeps)
     place, guessed = _place(stored, query, source, wearer, survey.end_s)
     require_plausible_times(place.start_s, place.start_s + survey.end_s)
     track = measured.track("file", *place)

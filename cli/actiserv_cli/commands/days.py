@@ -109,7 +109,8 @@ def _days_of_file(
     source = open_path(path, replace(options, sensors=sensors))
     survey = Survey(source.findings)
     chunks = survey.watch(chunks_with_progress(source, "Classifying"), name=source.name)
-    measured = classify_and_measure(model or Model.starter(sensors or source.sensors), chunks)
+    model = model or Model.starter(sensors or source.sensors)
+    measured = classify_and_measure(model, chunks, sleeps=source.sleeps)
     clock = source.wall_clock()
     undated = [] if clock.has_date else ["It has no date, so its days are only numbered."]
     for message in [*source.findings.warnings, *survey.warnings(), *undated]:

@@ -101,7 +101,7 @@ class Day:
 def classify_source(source: Source, model: Model, model_path: Path | None) -> Day:
     survey, trace = Survey(source.findings), Trace()
     chunks = survey.watch(chunks_with_progress(source, "Classifying"), name=source.name)
-    measured = classify_and_measure(model, trace.watch(chunks))
+    measured = classify_and_measure(model, trace.watch(chunks), sleeps=source.sleeps)
     return Day(
         name=source.name,
         format=source.format,

@@ -8,6 +8,7 @@ import numpy as np
 
 from actiserv_core.arrays import Ints
 from actiserv_core.day.clock import offsets_min
+from actiserv_core.day.idling import with_idle_time
 from actiserv_core.day.measures import MEASURES, measure
 from actiserv_core.day.track import NO_OFFSET, Answer, Source, Track, from_windows
 from actiserv_core.model.fixed import ONE
@@ -21,6 +22,7 @@ from actiserv_core.signal.windows import Windows
 class Measured:
     timeline: Timeline
     measures: Ints
+    sleeps: bool = False  # the device records nothing while it is still
 
     def windows(self, start_s: float) -> Ints:
         """As a device sends them, with the live answers: it has no others, and all must agree."""
@@ -40,13 +42,19 @@ class Measured:
             for activity, context in zip(model.activities, model.contexts, strict=True)
         ]
         track = from_windows(answers, self.windows(start_s), NO_OFFSET)
+        if self.sleeps:
+            track = with_idle_time(track)
         if clock:
             track.rows["offset_min"] = offsets_min(track.rows["hop"], clock)
         return track
 
 
 def classify_and_measure(
-    model: Model, chunks: Iterable[Recording], watch: Callable[[Windows], None] | None = None
+    model: Model,
+    chunks: Iterable[Recording],
+    watch: Callable[[Windows], None] | None = None,
+    *,
+    sleeps: bool = False,
 ) -> Measured:
     kept = bytearray()
 
@@ -56,4 +64,4 @@ def classify_and_measure(
             watch(windows)
 
     timeline = classify(model, chunks, watch=keep)
-    return Measured(timeline, np.frombuffer(kept, np.int32).reshape(-1, len(MEASURES)))
+    return Measured(timeline, np.frombuffer(kept, np.int32).reshape(-1, len(MEASURES)), sleeps)

@@ -19,5 +19,6 @@ APP = App(
     gyro_units="deg/s",
     follows_summer_time=False,
     idle_s=10.0,  # ActiLife fills the device's idle sleep with its last reading.
+    sleeps=True,
     is_summary=_has_epochs,
 )

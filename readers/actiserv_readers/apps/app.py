@@ -44,6 +44,7 @@ class App:
     sign: Sign | Callable[[Clues], Verdict | None] | None = "android"
     follows_summer_time: bool = True
     idle_s: float = 60.0  # one reading that lasts this long is no measurement
+    sleeps: bool = False  # so a gap may be time in which the device was worn and still
 
     is_summary: Callable[[Table], bool] | None = None  # of epochs, in place of samples
     exports_every_sensor: bool = False  # so files that are not used are no news

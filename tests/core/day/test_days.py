@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from actiserv import InputError, Model, Recording
-from actiserv_core.day import packing
+from actiserv_core.day import idling, packing
 from actiserv_core.day.days import Rules, days_in
 from actiserv_core.day.measures import measure
 from actiserv_core.day.track import joined, merged, pooled
@@ -43,6 +43,13 @@ def test_a_window_is_measured_by_its_newer_half():
     assert measure(np.full((1, 128, 3), -32768, np.int16)).tolist() == [
         [-32768, -32768, -32768, 0, 54245, 0]
     ]
+
+
+def test_only_so_much_idle_time_is_filled_in(monkeypatch):
+    monkeypatch.setattr(idling, "MOST_FILLED_HOPS", 2000)
+    track = track_from(windows_of(NOON, *[("sitting", 8), ("gap", 16)] * 5))
+    assert len(idling.with_idle_time(track)) == len(track) + 2 * 750
+    assert not len(idling.with_idle_time(track[:0]))
 
 
 def test_a_day_that_can_be_checked_by_hand():

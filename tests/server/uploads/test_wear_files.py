@@ -7,6 +7,8 @@ from actiserv_core.signal.windows import Windows
 from actiserv_server.days.passing import Sample
 from actiserv_server.uploads import wear
 from actiserv_workers import files
+from rig.exports import zipped
+from rig.exports.binary import gt3x_members
 from rig.motion import motion
 from rig.service import on_both, refusal
 
@@ -44,6 +46,16 @@ def test_a_file_with_no_label_is_classified_once_and_then_deleted(empty, monkeyp
     assert (day["date"], day["sources"]) == ("2026-06-01", ["file"])
     assert day["recorded_min"] == pytest.approx(49 * 1.28 / 60, abs=0.01)
     assert empty.count("file_parts") == empty.count("recordings") == 0
+
+
+def test_a_loggers_idle_sleep_counts_as_worn(common):
+    device, members = (
+        common.join(),
+        gt3x_members(motion("sitting", 180), "shorts", asleep=range(20, 160)),
+    )
+    device.send("PUT", "/files/a", content=zipped(members))
+    classify(common)
+    assert device.items("/days")[0]["worn_min"] == pytest.approx(3, abs=0.1)
 
 
 @pytest.mark.parametrize(
