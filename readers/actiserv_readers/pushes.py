@@ -109,8 +109,8 @@ def merge(
         values = values + Follower(iter([blocks[way.added]])).at(time_s)
     pulling = blocks[way.acceleration if way.added is None else way.added]
     in_g = way.gravity and (way is _WATCH or not android) and _is_in_g(pulling)
-    if sign is None and not android and way is not _WATCH:
-        sign = _sign_by_units(blocks)
+    if sign is None and not android:
+        sign = _sign_by_units(blocks, way)
     apple = sign == "apple" if sign else not android
     values = values * (GRAVITY_MS2 if in_g else 1) * (-1 if apple else 1)
     if rotations := [blocks[sensor] for sensor in way.rotations if sensor in blocks]:
@@ -125,11 +125,12 @@ def _is_in_g(pulling: Block) -> bool:
     return bool(np.median(lengths(pulling.values)) < 4)
 
 
-def _sign_by_units(blocks: dict[Sensor, Block]) -> Sign | None:
-    """No message says whether Standardise Units is on, but it changes this one sensor's unit."""
-    if (raw := blocks.get(Sensor.ACCELEROMETERUNCALIBRATED)) is None:
+def _sign_by_units(blocks: dict[Sensor, Block], way: Way) -> Sign | None:
+    """No message says whether Standardise Units is on, but it changes these sensors' unit."""
+    telling = Sensor.WRIST_GRAVITY if way is _WATCH else Sensor.ACCELEROMETERUNCALIBRATED
+    if telling not in blocks:
         return None
-    return "apple" if _is_in_g(raw) else "android"
+    return "apple" if _is_in_g(blocks[telling]) else "android"
 
 
 def _rows_of(reading: Reading) -> Iterator[bytes]:

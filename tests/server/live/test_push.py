@@ -123,6 +123,17 @@ def test_standardised_units_are_known_by_the_uncalibrated_sensor(common):
     np.testing.assert_allclose(unpack_signal(signal).samples, walk[:577], atol=1e-3)
 
 
+def test_a_watch_in_standardised_units_has_androids_sign(common):
+    device, walk = common.join(), motion("walking", 13)
+    sent = messages(walk, phone="watch", batch_s=13)
+    for values in (reading["values"] for reading in sent[0]["payload"]):
+        for name in filter(lambda name: name.startswith(("acceleration", "gravity")), values):
+            values[name] *= -9.80665
+    assert push(device, sent, activity="walking")[0]["warnings"] == []
+    [(signal,)] = common.rows(f"SELECT signal FROM recordings WHERE wearer_id = '{device.id}'")
+    np.testing.assert_allclose(unpack_signal(signal).samples, walk[:577], atol=1e-3)
+
+
 def test_a_piece_waits_for_a_short_message_that_is_late(common):
     device, sent = common.join(), messages(motion("walking", 12), batch_s=0.6)
     late = sent.pop(8)
