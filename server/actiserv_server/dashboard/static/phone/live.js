@@ -101,7 +101,8 @@ async function startWatching() {
     awake.release();
   };
   [session, steps] = [new Session(), 0];
-  say("");
+  if (awake.held) say("");
+  else say("Keep the screen from locking: lengthen its timeout in Settings.", "warn");
   fill({ "#steps": "" });
   draw("Listening…", "Move as you usually would.");
   drawButtons();

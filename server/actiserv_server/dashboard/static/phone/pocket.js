@@ -10,6 +10,13 @@ let onUnlock = () => {};
 let audio;
 let passedMiddle = false;
 
+/** Before iOS 18.4, an installed page is granted its wake lock, and the screen sleeps anyway. */
+function ignoresWakeLock() {
+  const [, major, minor] = / OS (\d+)_(\d+)/.exec(navigator.userAgent) ?? [];
+  const { standalone } = /** @type {{standalone?: boolean}} */ (navigator);
+  return Boolean(standalone) && 100 * Number(major) + Number(minor) < 1804;
+}
+
 /**
  * Ask for the sensors and keep the screen on. Call it straight from a tap: iOS grants either only
  * then, so neither may wait for the other. `held` says whether the screen will stay on, and
@@ -31,7 +38,7 @@ export async function prepareSensing() {
     release();
     throw refusal;
   }
-  return { held: Boolean(await lock), release };
+  return { held: Boolean(await lock) && !ignoresWakeLock(), release };
 }
 
 /**

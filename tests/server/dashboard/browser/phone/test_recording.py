@@ -101,6 +101,17 @@ def test_an_iphone_is_asked_first_and_its_sign_is_turned(browser, service):
         expect(installed.get_by_role("heading", name="w05")).to_be_visible()
 
 
+def test_an_installed_page_on_an_older_iphone_says_that_the_screen_may_lock(browser, service):
+    with tab(browser, service, **PHONE, user_agent=IPHONE) as page:
+        join(page, service)
+        for installed in (False, True):
+            page.evaluate("(installed) => (navigator.standalone = installed)", installed)
+            tap(page, "Start")
+            expect(page.locator("#watch")).to_have_text("Stop")
+            expect(page.get_by_text("Keep the screen from locking")).to_have_count(int(installed))
+            tap(page, "Stop")
+
+
 def test_chromiums_own_sensor_events_arrive_in_the_services_axes_and_units(browser, service):
     readings = {"accelerometer": (1, -2, 9.5), "gyroscope": (0.5, -1, 2)}
     with tab(browser, service, **PHONE, permissions=list(readings)) as page:
