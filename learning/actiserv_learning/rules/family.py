@@ -25,11 +25,12 @@ from actiserv_learning.settings import Settings
 _MOST_RECORDED = 30_000
 _MOST_VARIED = 40_000
 _TILT_DEGREES = 10
-_TILTED_SHARE = 0.3
-_TURNED_SHARE = 0.3
+_TILTED_SHARE = 0.35
+_TURNED_SHARE = 0.45
 # The edges of every activity look like the rests around it, and should not be lost to them.
 _OTHER_WEIGHT = 0.6
 _NOISE = 0.35
+_BLEND = 0.3
 _STEPS = (300, 7500)
 
 
@@ -51,7 +52,7 @@ class RulesFamily(Family):
         lessons.weights[np.array(header.activities)[lessons.labels] == OTHER] *= _OTHER_WEIGHT
         module_of = module_numbers(header)
         steps = int(np.clip(len(examples) // 2, *_STEPS))
-        schedule = Schedule(steps, rate=4e-3, noise=_NOISE, blend=True)
+        schedule = Schedule(steps, rate=4e-3, noise=_NOISE, blend=_BLEND)
         modules = []
         for index, plan in enumerate(plan_modules(examples, header, settings, rng)):
             members = module_of == index

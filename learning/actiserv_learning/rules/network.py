@@ -14,7 +14,6 @@ _WARM_UP_STEPS = 50
 _WEIGHT_DECAY = 0.05
 _DROPOUT = 0.1
 _LABEL_SMOOTHING = 0.02
-_BLEND = 0.6
 _NOISE_POOL = 1024
 
 
@@ -30,15 +29,15 @@ class Network(NamedTuple):
 class Schedule(NamedTuple):
     """`noise` is added to every standardised feature, in deviations.
 
-    With `blend`, pairs of rows are mixed, and their targets likewise (Zhang, Cisse, Dauphin and
-    Lopez-Paz, "mixup: Beyond Empirical Risk Minimization"). A stranger often lies between two
-    wearers, and one confident mistake would undo what the chain has gathered from a whole bout.
+    `blend` is the alpha of Zhang, Cisse, Dauphin and Lopez-Paz, "mixup: Beyond Empirical Risk
+    Minimization": the larger, the more evenly pairs of rows are mixed, with their targets. One
+    confident mistake would otherwise undo what the chain has gathered from a whole bout.
     """
 
     steps: int
     rate: float
     noise: float
-    blend: bool = False
+    blend: float = 0
 
 
 def random_network(
@@ -86,7 +85,7 @@ def fit(
             held = _chances(teacher, inputs_now[taught], awake[pool][taught]) * kept[rows[taught]]
             wanted[taught] = held + wanted[taught] * (1 - held.sum(axis=1, keepdims=True))
         if schedule.blend:
-            shares = rng.beta(_BLEND, _BLEND, (_BATCH, 1)).astype(np.float32)
+            shares = rng.beta(schedule.blend, schedule.blend, (_BATCH, 1)).astype(np.float32)
             inputs_now += shares * (inputs_now[::-1] - inputs_now)
             wanted += shares * (wanted[::-1] - wanted)
         _backpropagate(network, inputs_now, wanted, awake[pool], slopes)

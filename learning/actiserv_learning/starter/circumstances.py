@@ -19,7 +19,7 @@ def on_other_roads(
 ) -> None:
     """A quarter of the rides are made up, exercise bikes get a road, and some walks a rattle."""
     made_up = (kind == "vehicle") & (rng.random(len(kind)) < 0.25)
-    moves[made_up] = shaking.ride(up[made_up], rng) * between(0.3, 2, made_up.sum(), rng)
+    moves[made_up] = shaking.ride(up[made_up], rng) * between(0.25, 1.4, made_up.sum(), rng)
 
     def road(up: Floats, above_samples: float) -> Floats:
         borrowed = stock.borrow(stock.kind == "vehicle", up, pace=(0.8, 2))

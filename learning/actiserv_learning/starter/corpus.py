@@ -36,7 +36,7 @@ def read_corpus(studies: Iterable[Path]) -> list[Bout]:
 
 
 def _bouts_in(path: Path) -> Iterator[Bout]:
-    study, rows = read_study(path, warn=lambda _: None), _rows_by_file(path)
+    study, rows = read_study(path, warn=lambda _: None), rows_by_file(path)
     for entry in study.entries:
         row, windows = rows[entry.file], cut_windows(study.load(entry))
         labels = windows.labels(entry.spans)
@@ -52,7 +52,7 @@ def _bouts_in(path: Path) -> Iterator[Bout]:
                 )
 
 
-def _rows_by_file(path: Path) -> dict[str, dict[str, str]]:
+def rows_by_file(path: Path) -> dict[str, dict[str, str]]:
     with zipfile.ZipFile(path) as archive:
         name = next(name for name in archive.namelist() if name.endswith("labels.csv"))
         return {

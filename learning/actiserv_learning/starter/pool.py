@@ -86,7 +86,7 @@ def _draw(stock: Stock, count: int, rng: np.random.Generator) -> Pool:
     said = np.where(off_body, kind, stock.said[chosen])
     labels = draw_labels(kind, said, placement, motion_ms2, rng)
 
-    windows = moves + gravity * between(0.97, 1.03, count, rng)
+    windows: Floats = moves + gravity * between(0.97, 1.03, count, rng)
     # Some real rotation is replaced too, so that a made-up one gives away no source.
     real = stock.has_gyroscope[chosen] & chance(0.7)
     windows[~real, :, 3:] = motion.plausible_rotation(windows[~real, :, :3], rng)

@@ -31,7 +31,7 @@ _KINDS = {
     "downstairs": _Kind(0.07, pace=(0.85, 1.3)),
     "stairs": _Kind(0.01),
     "cycling": _Kind(0.09, pace=(0.7, 1.4)),
-    "vehicle": _Kind(0.15, pace=(0.6, 1.4), vigour=(0.3, 2.4)),
+    "vehicle": _Kind(0.13, pace=(0.6, 1.4), vigour=(0.25, 1.4)),
     OTHER: _Kind(0.16, pace=(0.7, 1.4)),
     STILL: _Kind(0.13, pace=(0.7, 1.4), vigour=(0.5, 2)),
     "sitting": _Kind(0.08, vigour=(0.5, 2.5)),
@@ -67,6 +67,10 @@ class Stock:
             rows = self.kind[chosen] == name
             pace[rows] = between(*each.pace, rows.sum(), self._rng)
             vigour[rows] = between(*each.vigour, rows.sum(), self._rng)
+        # An ankle, which the corpus lacks, swings as a thigh does, and further.
+        walking_leg = (self.kind == "walking") & np.isin(self.placement, LEG_PLACEMENTS)
+        ankle = walking_leg[chosen] & (pace.ravel() < 1) & (self._rng.random(len(chosen)) < 0.3)
+        vigour[ankle] = between(1.2, 2.2, ankle.sum(), self._rng)
         return pace, vigour
 
     def cut(self, chosen: Ints, pace: Floats) -> Floats:

@@ -29,14 +29,15 @@ from actiserv_learning.starter.labels import GAITS, POSTURES, RIDES, STAIRS
 
 _DIMENSIONS = {MOVING: 128, STILL: 40}
 _SCHEDULES = {
-    MOVING: Schedule(steps=4000, rate=4e-3, noise=0.45, blend=True),
+    MOVING: Schedule(steps=4000, rate=4e-3, noise=0.45, blend=0.6),
     # A few degrees part a lap from a table, and noise would blur them.
     STILL: Schedule(steps=6000, rate=4e-3, noise=0.1),
 }
 # A stranger's windows mislead alike, one after another, so each counts for less than a study's.
 _SHARPNESS = 0.45
-# A study has as much of the stairs as of walking, and a day has not.
-_BIAS_BITS = {**dict.fromkeys(STAIRS, -0.45), OTHER: -0.1}
+# A study has as much of the stairs as of walking, and a day has not. A walk that is taken for
+# something else loses its steps, and a posture must be named although `still` is true of it too.
+_BIAS_BITS = {**dict.fromkeys(STAIRS, -0.45), "vehicle": -0.35, OTHER: -0.3}
 _BIAS_BITS |= {"sitting": 0.45, "standing": 0.45}
 # Most of a day is rest. Each module's "not mine" leans that way.
 _COMPLEMENT_BITS = {MOVING: 0.4, STILL: -0.4}

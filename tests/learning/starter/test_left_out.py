@@ -23,13 +23,15 @@ def examples(bouts):
 def test_sources_left_out_hold_their_floors(bouts, examples):
     groups = trials.dealt_into(4, bouts)
     tried = trials.try_left_out(examples, bouts, groups, np.random.default_rng(0))
-    assert trials.recall_of("walking", tried) >= 0.82
-    assert trials.recall_of("vehicle", tried) >= 0.78
-    assert trials.mean_recall(tried) >= 0.77
+    assert trials.recall_of("walking", tried) >= 0.85
+    assert trials.recall_of("vehicle", tried) >= 0.85
+    assert trials.mean_recall(tried) >= 0.8
     pockets = [trial for trial in tried if trial.bout.placement == "pocket"]
     assert np.mean(list(trials.postures_named(pockets).values())) >= 0.88
     at_rest = [t.answers for t in tried if kind_of(t.bout) in ("still", "sitting", "standing")]
     assert np.isin(np.concatenate(at_rest), ["vehicle", "cycling"]).mean() <= 0.03
+    wrists = [t for t in tried if t.bout.placement == "wrist" and kind_of(t.bout) == "still"]
+    assert np.mean([(trial.answers == "still").mean() for trial in wrists]) >= 0.4
 
 
 def test_no_group_of_sources_takes_all_of_a_kind_with_it(bouts, examples):

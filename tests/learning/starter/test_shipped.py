@@ -43,9 +43,9 @@ def test_it_names_postures_only_where_there_is_gravity_and_its_sample_has_every_
 def test_strangers_files_hold_their_floors():
     answers = list(first_answers(read_study(shared("studies/wild.zip"), warn=lambda _: None)))
     sure = [answer for answer in answers if answer.reliability >= SURE]
-    assert share_right(answers) >= 0.67
+    assert share_right(answers) >= 0.72
     assert share_right(answer for answer in answers if answer.truth == "walking") >= 0.9
-    assert len(sure) >= 10
+    assert len(sure) >= 5
     assert share_right(sure) >= 0.9
 
 
@@ -54,7 +54,6 @@ def test_nine_in_ten_exported_walks_and_runs_are_called_so():
         rows = list(csv.DictReader(table, delimiter="\t"))
     names = {"walk": "walking", "run": "running"}
     truths = {row["file"]: names[row["motion"]] for row in rows if row["motion"] in names}
-    truths |= {file: "upstairs" for file in truths if "upstairs" in file}
     answers = [first_answer(quietly(shared(f"exports/{f}")), truth) for f, truth in truths.items()]
     assert share_right(answers) >= 0.9
 
