@@ -1,6 +1,7 @@
 """Figure 2 of Anguita and others, accuracy against bits, and their bound."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from scipy.spatial.distance import cdist
@@ -13,10 +14,11 @@ from actiserv_learning.examples import Examples
 from actiserv_learning.papers.hf_svm.family import Unrounded, fit_unrounded, rounded, unit_inputs
 from actiserv_learning.papers.hf_svm.machines import kernel_of
 from actiserv_learning.papers.parts.machines import one_against_all
+from actiserv_learning.population import train_candidate
 from actiserv_learning.settings import Settings
 from benchmarks.page import Table
 from benchmarks.papers.bound import error_bound
-from benchmarks.papers.hapt import official
+from benchmarks.papers.hapt import Split, official
 
 _BITS = range(4, MOST_BITS + 1)
 _BOUND_BITS = (4, 6, 8, 12, 16)
@@ -44,6 +46,19 @@ def tables(hapt: Examples) -> Iterator[Table]:
         ["bits", "weights above zero", "training error", "test error", "bound"],
         [_bound(exact, k, features[truth >= 0], truth[truth >= 0]) for k in _BOUND_BITS],
     )
+    yield Table("hf-svm-train", ["test wearers'", "window", "live", "smoothed"], _as_trained(split))
+
+
+def _as_trained(split: Split) -> list[list[str | float]]:
+    """As `actiserv train` makes its base, with the labels cleaned first."""
+    wearers, settings = frozenset(split.fit.wearers), Settings(family="hf-svm")
+    model = train_candidate(split.fit, wearers, settings, split.rng()).model
+    is_first = np.char.startswith(split.test.recording, "1 ")
+    visits = {"first visits": is_first, "later visits": ~is_first}
+    return [
+        [name, *replace(split, test=split.test.take(rows)).accuracy(model)]
+        for name, rows in visits.items()
+    ]
 
 
 def floating_scores(exact: Unrounded, features: Ints) -> Ints:

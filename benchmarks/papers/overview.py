@@ -14,8 +14,6 @@ from actiserv_learning.families import family_named
 from benchmarks.page import Table
 from benchmarks.papers.hapt import at_random, official
 
-FLOORS = {"rfis": 85.0, "hf-svm": 89.0, "ovo-ensemble": 96.9}  # live, on the test wearers
-
 _PUBLISHED = {"rfis": "62.4 to 97.3", "hf-svm": 89.0, "ovo-ensemble": 96.9, "markov-svm": 92}
 _TIMINGS = 5
 
@@ -29,9 +27,9 @@ def tables(hapt: Examples) -> Iterator[Table]:
         training_s[name] = time.process_time() - start_s
         flattered = shuffled.accuracy(shuffled.train(family_named(name))).window
         measured = split.accuracy(models[name])
-        rows.append([f"`{name}`", _PUBLISHED.get(name), flattered, *measured, FLOORS.get(name)])
+        rows.append([f"`{name}`", _PUBLISHED.get(name), flattered, *measured])
     columns = ["family", "published", "random split: window", "test wearers: window"]
-    yield Table("accuracy", [*columns, "live", "smoothed", "floor for live"], rows)
+    yield Table("accuracy", [*columns, "live", "smoothed"], rows)
 
     recording = split.test.windows[split.test.runs()[0]]
     hops = from_counts(recording[:, :HOP])

@@ -7,8 +7,9 @@ from actiserv_learning.families import family_named
 from benchmarks.page import Table, with_table
 from benchmarks.papers.bound import error_bound, machine_count
 from benchmarks.papers.hapt import official, read_hapt
-from benchmarks.papers.overview import FLOORS
 from rig.needs import shared
+
+FLOORS = {"rfis": 85.0, "hf-svm": 89.0, "ovo-ensemble": 96.9}  # live, on the test wearers
 
 
 @pytest.fixture(scope="module")

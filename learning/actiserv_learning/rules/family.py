@@ -28,7 +28,7 @@ _TILT_DEGREES = 10
 _TILTED_SHARE = 0.35
 _TURNED_SHARE = 0.45
 # The edges of every activity look like the rests around it, and should not be lost to them.
-_OTHER_WEIGHT = 0.6
+_OTHER_WEIGHT = 0.45
 _NOISE = 0.35
 _BLEND = 0.3
 _STEPS = (300, 7500)

@@ -1,6 +1,6 @@
 """Starters that have not seen a source, and their answers to it."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -70,14 +70,16 @@ def dealt_into(count: int, bouts: Iterable[Bout]) -> list[list[str]]:
 
 
 def calibrated_on(model: Model, trials: Sequence[Trial], rng: np.random.Generator) -> Model:
-    """No source's activity counts for more than a few minutes."""
-    beliefs, rights = [], []
-    for group in _grouped(trials).values():
+    """A source counts by the root of its number of activities, or studies would drown the walks."""
+    groups, parts = _grouped(trials), []
+    activities = Counter(source for source, _ in groups)
+    for (source, _), group in groups.items():
         right = np.concatenate([trial.right for trial in group])
         rows = rng.permutation(len(right))[:_CALIBRATING_WINDOWS]
-        beliefs.append(np.concatenate([trial.belief for trial in group])[rows])
-        rights.append(right[rows])
-    header = calibrated(model.header, np.concatenate(beliefs), np.concatenate(rights))
+        weight = _CALIBRATING_WINDOWS / max(len(rows), _FEWEST_WINDOWS) / activities[source] ** 0.5
+        belief = np.concatenate([trial.belief for trial in group])
+        parts.append((belief[rows], right[rows], np.full(len(rows), weight)))
+    header = calibrated(model.header, *map(np.concatenate, zip(*parts, strict=True)))
     return assemble(header, model.classifier)
 
 

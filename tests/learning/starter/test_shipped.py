@@ -45,7 +45,7 @@ def test_strangers_files_hold_their_floors():
     sure = [answer for answer in answers if answer.reliability >= SURE]
     assert share_right(answers) >= 0.72
     assert share_right(answer for answer in answers if answer.truth == "walking") >= 0.9
-    assert len(sure) >= 5
+    assert len(sure) >= 10
     assert share_right(sure) >= 0.9
 
 
