@@ -42,10 +42,13 @@ def measure(path: Path) -> Table:
             wear = replace(wearer.day, activity=np.full(len(wearer.day), UNLABELLED))
             selected = best_fitting(base, sets, Examples.empty(examples.sensors), wear)
             for placement in ("all", name.split("/")[1]):
-                pair = wearer.answers(base), wearer.answers(selected)
-                answers.setdefault(placement, []).append(pair)
-    lines = [[name, *map(percent, zip(*pairs, strict=True))] for name, pairs in answers.items()]
-    return Table("selection", ["", "base", "selected"], lines)
+                found = wearer.answers(base), wearer.answers(selected), selected is not base
+                answers.setdefault(placement, []).append(found)
+    lines = []
+    for placement, found in answers.items():
+        before, after, moved = zip(*found, strict=True)
+        lines.append([placement, percent(before), percent(after), f"{sum(moved)} of {len(moved)}"])
+    return Table("selection", ["", "base", "selected", "wearers who get another set"], lines)
 
 
 @click.command(help=__doc__)
