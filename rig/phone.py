@@ -76,14 +76,12 @@ def watch(page, samples, until_it_says):
 
 
 def wear(page, samples, start_s):
-    """Live, with the page's clock keeping the samples' time, until its timeline has been sent."""
+    """Live, with the page's clock keeping the samples' time."""
     tap(page, "Live")
     replay(page, samples, start_s=start_s)
     tap(page, "Start")
     page.wait_for_function("() => track.ended")
-    with page.expect_response("**/v1/timelines/*"):
-        tap(page, "Stop")
-    expect(page.get_by_text("waiting to be sent")).to_be_hidden()
+    tap(page, "Stop")
 
 
 def received(service, count=1):

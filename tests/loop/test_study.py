@@ -20,6 +20,7 @@ from rig.exports import push_messages
 from rig.needs import ROOT, program
 from rig.phone import join_by, wear
 from rig.pockets import real
+from rig.processes import until
 from rig.stack import ADMIN_TOKEN, running_stack
 
 ZONE = "Europe/Berlin"
@@ -40,12 +41,17 @@ def stretches():
     return [np.rint(samples / STEPS) * STEPS for samples in worn]
 
 
-def wear_the_phone_page(link, stretches):
+def wear_the_phone_page(stack, link, stretches):
+    def minutes_sent(external_id):
+        days = stack.admin("GET", "days", params={"since": "2026-10-24"})["items"]
+        return sum(day["recorded_min"] for day in days if day["external_id"] == external_id)
+
     with chromium() as browser, browser.new_context(**PHONE, timezone_id=ZONE) as context:
         page = context.new_page()
         join_by(page, link, "Keep my days")
         for start_s, stretch in zip(STARTS_S, stretches, strict=True):
             wear(page, stretch, start_s)
+        until(lambda: minutes_sent("phone") >= minutes_sent("sdk") > 0, every_s=0.5)
 
 
 def follow_the_docs(stack, file):
@@ -95,7 +101,7 @@ def test_the_table_equals_the_command_on_the_same_signals(tmp_path, stretches):
             recognizer.push(samples[rows], time_s=(time_s[rows] - time_s[0]).round(4))
         client.sync()
 
-        wear_the_phone_page(invited[3]["link"], stretches)
+        wear_the_phone_page(stack, invited[3]["link"], stretches)
 
         stack.settle()
         served = stack.admin("GET", "days", params={"since": "2026-10-24"})["items"]
