@@ -9,13 +9,14 @@ from sqlalchemy.orm import Session
 
 from actiserv_core.arrays import Floats
 from actiserv_core.day import clock
-from actiserv_core.day.track import HOP_MS
+from actiserv_core.day.track import HOP_MS, Track
+from actiserv_core.model.fixed import ONE
 from actiserv_server.days.service import StoredDay, stored_day
 from actiserv_server.timelines.storing import zone_of
 from actiserv_server.wearers.tables import Wearer
 
 COLUMNS = 720
-_STEP_BARS = 144
+_BARS = 144
 _BRISK_STEPS_A_SECOND = 2
 _HOUR_S = 3600
 
@@ -59,6 +60,7 @@ class Layout:
         self.day, self._first, self._zone = stored.day, stored.start, zone
         hop, hops, states, activities, steps, *offsets_min, _ = zip(*stored.entries, strict=True)
         self._hops = np.column_stack([hop, np.add(hop, hops)]).ravel()
+        self.hops = hop[0], hop[-1] + hops[-1]
         self._offsets_min = np.column_stack(offsets_min).ravel()
         # A bout may begin a moment before midnight.
         self._bounds_s = np.maximum(self._hops * HOP_MS / 1000 - stored.start.timestamp(), 0)
@@ -87,16 +89,17 @@ class Layout:
 
     def step_bars(self) -> str:
         """A path in a box of COLUMNS by 100. A brisk walk fills its height."""
-        steps = self._shared_out(self._steps, np.linspace(0, self.length_s, _STEP_BARS + 1))
-        heights = np.minimum(
-            100 * steps / (_BRISK_STEPS_A_SECOND * self.length_s / _STEP_BARS), 100
+        steps = self._shared_out(self._steps, np.linspace(0, self.length_s, _BARS + 1))
+        return _bars(steps / (_BRISK_STEPS_A_SECOND * self.length_s / _BARS))
+
+    def reliability_bars(self, track: Track) -> str:
+        """The same for the mean reliability of the day's `track`."""
+        at_s = track.rows["hop"] * HOP_MS / 1000 - self._first.timestamp()
+        sums, counts = (
+            np.histogram(at_s, _BARS, (0, self.length_s), weights=weights)[0]
+            for weights in (track.rows["reliability"] / ONE, None)
         )
-        width = COLUMNS // _STEP_BARS
-        return "".join(
-            f"M{width * bar} 100v-{height:.0f}h{width - 1}V100z"
-            for bar, height in enumerate(heights)
-            if height >= 1
-        )
+        return _bars(sums / counts.clip(min=1))
 
     def hours(self) -> list[Hour]:
         """23 or 25 of them on a day when the clocks change."""
@@ -150,3 +153,12 @@ class Layout:
 
 def lay_out(session: Session, wearer: Wearer, day: date) -> Layout:
     return Layout(stored_day(session, wearer, day), zone_of(wearer))
+
+
+def _bars(shares: Floats) -> str:
+    width = COLUMNS // _BARS
+    return "".join(
+        f"M{width * bar} 100v-{height:.0f}h{width - 1}V100z"
+        for bar, height in enumerate(100 * shares.clip(max=1))
+        if height >= 1
+    )

@@ -63,6 +63,13 @@ def test_a_days_page_has_the_figures_of_the_api(service, operator, ann):
         assert service.http.get(f"/wearers/{ann.id}/days/{date}").status_code == status
 
 
+def test_a_days_page_draws_the_reliability_where_there_was_a_signal(operator, ann):
+    page = operator.get(f"/wearers/{ann.id}/days/2026-06-03")
+    bars = re.findall(r"M(\d+) 100v-(\d+)", re.search(r'class="reliability".*', page)[0])
+    # From 08:00 to 08:30, in columns of two minutes.
+    assert bars == [(column, "91") for column in ("240", "245", "250")]
+
+
 @on_both
 def test_silence_is_news_for_two_weeks_and_any_contact_ends_it(service, operator, ann):
     for days, is_news, is_listed in [(1, False, False), (20, False, True), (3, True, True)]:

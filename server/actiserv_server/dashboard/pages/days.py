@@ -13,6 +13,7 @@ from actiserv_server.dashboard.strips import lay_out
 from actiserv_server.days import routes, service
 from actiserv_server.days.schemas import Date, DayRules
 from actiserv_server.days.tables import RECORDED, Day
+from actiserv_server.timelines.storing import track_of
 from actiserv_server.wearers.dependencies import NamedWearer
 
 router = guarded_router()
@@ -41,7 +42,10 @@ def show_day(date: Date, wearer: NamedWearer, screen: Screen) -> Response:
         func.max(Day.date).filter(Day.date < date), func.min(Day.date).filter(Day.date > date)
     ).where(RECORDED, Day.wearer_id == wearer.id)
     earlier, later = screen.session.execute(neighbours).one()
-    return screen.show("day", wearer=wearer, layout=layout, earlier=earlier, later=later)
+    reliability = layout.reliability_bars(track_of(screen.session, wearer.id, *layout.hops))
+    return screen.show(
+        "day", wearer=wearer, layout=layout, reliability=reliability, earlier=earlier, later=later
+    )
 
 
 @router.post("/days/rules")
