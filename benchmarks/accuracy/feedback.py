@@ -12,15 +12,11 @@ def measure(folds: list[Fold]) -> dict[str, float | str]:
 
 
 def tried_in(fold: Fold, trained: Trained) -> list[Tried]:
-    """A wearer with one visit is left out, unless all have one."""
-    wearers = [wearer for wearer in fold.held_out if wearer.can_be_scored]
-    twice = any(entry.visit > 1 for entry in fold.study.entries)
     return [
         try_feedback(
             trained, wearer, np.random.default_rng([0, 1, fold.study.wearers.index(wearer.name)])
         )
-        for wearer in wearers
-        if not (twice and wearer.one_visit)
+        for wearer in fold.held_out
     ]
 
 

@@ -31,8 +31,11 @@ class Fold:
         return self.held_out_of(self.study)
 
     def held_out_of(self, study: Study) -> list[HeldOut]:
+        """A wearer with one visit is left out, unless all have one."""
+        twice = any(entry.visit > 1 for entry in study.entries)
         names = fold_of(study.wearers, self.number)
-        return [HeldOut.load(study, name, self.community.sensors) for name in names]
+        wearers = (HeldOut.load(study, name, self.community.sensors) for name in names)
+        return [one for one in wearers if one.can_be_scored and not (twice and one.one_visit)]
 
     def rng(self) -> np.random.Generator:
         """As `actiserv evaluate` seeds this fold, so the base is the same."""

@@ -19,9 +19,8 @@ def measure(folds: list[Fold]) -> dict[str, float | str]:
         resting = replace(fold, study=study, community=examples.of_wearers(fold.community.wearers))
         model = resting.train(resting.community).model
         for plain, wearer in zip(fold.held_out, resting.held_out, strict=True):
-            if not wearer.one_visit:
-                without.append(plain.answers(fold.trained.base))
-                answers.append(wearer.answers(model))
+            without.append(plain.answers(fold.trained.base))
+            answers.append(wearer.answers(model))
     found = pooled(answers)
     right, rests = found.live == found.truth, found.truth == OTHER
     return {

@@ -6,12 +6,10 @@ from benchmarks.accuracy.folds import Fold
 
 
 def measure(folds: list[Fold]) -> dict[str, float | str]:
-    twice = any(entry.visit > 1 for entry in folds[0].study.entries)
     trials = (
         trial
         for fold in folds
         for wearer in fold.held_out
-        if wearer.can_be_scored and not (twice and wearer.one_visit)
         for trial in try_wearer(fold.trained, wearer, fold.rng())
     )
     stages = [stage for stage in summarise(trials) if not stage.title.startswith("selected")]
