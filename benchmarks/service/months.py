@@ -31,7 +31,7 @@ from benchmarks.service.wearing import Upload, Wearing
 from rig.stack import ADMIN_TOKEN, Stack, running_stack
 
 # docs/scaling.md predicts a database's size from these.
-MB_EACH = {"day": 0.09, "labelled hour": 20.0, "piece of wear": 0.013, "personal set": 0.05}
+MB_EACH = {"day": 0.09, "labelled hour": 20.0, "piece or question": 0.013, "personal set": 0.05}
 
 _WEEKS_BETWEEN_FEEDBACK = 4
 _ENOUGH_CPU_S = 0.5
@@ -39,7 +39,7 @@ _CLIENTS = "SELECT pid FROM pg_stat_activity WHERE backend_type = 'client backen
 _UNITS = """
     SELECT (SELECT count(*) FROM days WHERE recorded_min > 720),
            (SELECT sum(duration_s) / 3600 FROM recordings),
-           (SELECT count(*) FROM wear_pieces),
+           (SELECT count(*) FROM wear_pieces) + (SELECT count(signal) FROM questions),
            (SELECT count(data) FROM module_sets)
 """
 _LARGEST = """
