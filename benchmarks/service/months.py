@@ -31,7 +31,7 @@ from benchmarks.service.wearing import Upload, Wearing
 from rig.stack import ADMIN_TOKEN, Stack, running_stack
 
 # docs/scaling.md predicts a database's size from these.
-MB_EACH = {"day": 0.09, "labelled hour": 20.0, "piece or question": 0.013, "personal set": 0.05}
+MB_EACH = {"day": 0.09, "labelled hour": 20.0, "piece or question": 0.02, "personal set": 0.05}
 
 _WEEKS_BETWEEN_FEEDBACK = 4
 _ENOUGH_CPU_S = 0.5
