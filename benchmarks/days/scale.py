@@ -17,6 +17,7 @@ from sqlalchemy.orm import sessionmaker
 from actiserv.transport import Service
 from actiserv_server.wearers.tables import Wearer
 from benchmarks.page import Table
+from benchmarks.service.usage import cpu_s, peak_megabytes
 from rig.days import fill_days
 from rig.stack import ADMIN_TOKEN, Stack, running_stack
 
@@ -51,7 +52,7 @@ def main(wearers: int, days: int, repeats: int) -> None:
         [name, *(f"{figure:,.0f}" for figure in (few[0], *many[:2], few[2], many[2]))]
         for name, few, many in zip([*_PAGES, "the whole CSV"], *results, strict=True)
     ]
-    columns = ("request", "ten, ms", "all, ms", "its CPU, ms", "ten, peak MiB", "all, peak MiB")
+    columns = ("request", "ten, ms", "all, ms", "its CPU, ms", "ten, peak MB", "all, peak MB")
     print(Table("scale", columns, rows).markdown())
 
 
@@ -67,23 +68,16 @@ def _fill(stack: Stack, numbers: range, days: int) -> None:
 
 
 def _timed(stack: Stack, path: str, repeats: int) -> tuple[float, float, float]:
-    """The median wait and the mean CPU time in ms, and the peak of memory so far in MiB."""
-    waits_ms, before_s = [], _usage(stack)[0]
+    """The median wait and the mean CPU time in ms, and the peak of memory so far in MB."""
+    pid = stack.api.popen.pid
+    waits_ms, before_s = [], cpu_s(pid)
     with Service(stack.url, timeout_s=600).connect(ADMIN_TOKEN) as api:
         for _ in range(repeats):
             started_s = time.perf_counter()
             with api.stream("GET", f"/v1/admin/{path}") as answer:
                 sum(map(len, answer.iter_bytes()))
             waits_ms.append(1000 * (time.perf_counter() - started_s))
-    after_s, peak_mib = _usage(stack)
-    return median(waits_ms), 1000 * (after_s - before_s) / repeats, peak_mib
-
-
-def _usage(stack: Stack) -> tuple[float, float]:
-    process = Path("/proc", str(stack.api.popen.pid))
-    user, system = (process / "stat").read_text().rpartition(")")[2].split()[11:13]
-    peak_kib = (process / "status").read_text().partition("VmHWM:")[2].split()[0]
-    return (int(user) + int(system)) / 100, int(peak_kib) / 1024
+    return median(waits_ms), 1000 * (cpu_s(pid) - before_s) / repeats, peak_megabytes(pid)
 
 
 if __name__ == "__main__":
