@@ -30,7 +30,7 @@ def measure(folds: list[Fold]) -> dict[str, float | str]:
         "the forest as a pickle, KiB": f"{len(pickle.dumps(forest)) / 1024:,.0f}",
         "training a base set, s": ours_s,
         "as a share of the forest's time": f"{ours_s / forest_s:.2f}",
-        "selection, slowest wearer, s": float(waits_s[0]),
+        "selection, slowest wearer, s": f"{waits_s[0]:.2f}",
         "all three stages, slowest wearer, s": float(waits_s[-1]),
         "a still window's time, as a share of a moving one's": f"{still_s / moving_s:.2f}",
     }
