@@ -120,7 +120,7 @@ def test_a_terminal_is_shown_progress(written, monkeypatch):
 
 def test_answers_that_wait_on_disk_are_the_same(written, monkeypatch):
     in_memory = command("classify", written(), "--json").json()
-    monkeypatch.setattr("actiserv_core.model.timeline._MOST_HELD_BYTES", 1)
+    monkeypatch.setattr("actiserv_core.spool._MOST_HELD_BYTES", 1)
     assert command("classify", written(), "--json").json() == in_memory
 
 

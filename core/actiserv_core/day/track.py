@@ -5,6 +5,7 @@ Since every source falls on this one grid, what is sent twice or overlaps counts
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
@@ -97,19 +98,19 @@ def hop_of(start_ms: Ints) -> Ints:
 
 def from_windows(answers: Sequence[Answer], windows: Ints, offset_min: Ints | int) -> Track:
     """`windows` (n, 11): start in ms since 1970, answer, unknown, reliability, steps, measures."""
-    hops, kept = np.unique(hop_of(windows[:, 0]), return_index=True)
-    _, answer, unknown, reliability, steps, *pose, spread, enmo, swing = windows[kept].T
-    rows = np.zeros(len(hops), ROW)
-    rows["hop"], rows["answer"], rows["unknown"] = hops, answer, unknown
+    start_ms, answer, unknown, reliability, steps, *pose, spread, enmo, swing = windows.T
+    rows = np.zeros(len(windows), ROW)
+    rows["hop"], rows["answer"], rows["unknown"] = hop_of(start_ms), answer, unknown
     rows["reliability"], rows["steps"] = reliability, np.minimum(steps, 255)
-    rows["offset_min"] = np.broadcast_to(offset_min, len(windows))[kept]
+    rows["offset_min"] = offset_min
     rows["spread"] = np.minimum(spread, MOVING)
     # A sensor that hardly moves measures gravity alone, so its own mean length is the true 1 g.
     rows["enmo"] = np.where(spread < MOVING, (swing + 1) // 2, enmo)
-    rows["excess"] = np.rint(np.linalg.norm(pose, axis=0) - ONE_G).clip(max=ONE_G)
+    rows["excess"] = np.rint(reduce(np.hypot, pose) - ONE_G).clip(max=ONE_G)
     for name, axis in zip("xyz", pose, strict=True):
         rows[name] = np.rint(axis * POSE_STEPS / ONE_G)
-    return Track(rows, tuple(answers))
+    _, kept = np.unique(rows["hop"], return_index=True)
+    return Track(rows[kept], tuple(answers))
 
 
 def joined(tracks: Sequence[Track]) -> Track:

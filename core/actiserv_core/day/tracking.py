@@ -16,6 +16,7 @@ from actiserv_core.model.model import Model
 from actiserv_core.model.timeline import Timeline, classify
 from actiserv_core.signal.recording import Recording
 from actiserv_core.signal.windows import Windows
+from actiserv_core.spool import Spool
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,12 +57,12 @@ def classify_and_measure(
     *,
     sleeps: bool = False,
 ) -> Measured:
-    kept = bytearray()
+    with Spool(np.int32) as measures:
 
-    def keep(windows: Windows, _decided: object) -> None:
-        kept.extend(measure(windows.counts).astype(np.int32).tobytes())
-        if watch:
-            watch(windows)
+        def keep(windows: Windows, _decided: object) -> None:
+            measures.add(measure(windows.counts))
+            if watch:
+                watch(windows)
 
-    timeline = classify(model, chunks, watch=keep)
-    return Measured(timeline, np.frombuffer(kept, np.int32).reshape(-1, len(MEASURES)), sleeps)
+        timeline = classify(model, chunks, watch=keep)
+        return Measured(timeline, measures.gathered().reshape(-1, len(MEASURES)), sleeps)

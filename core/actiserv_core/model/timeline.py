@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from tempfile import SpooledTemporaryFile
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -17,9 +16,7 @@ from actiserv_core.model.recurrence import relative_scores, viterbi
 from actiserv_core.signal.grid import HOP_S, WINDOW_S
 from actiserv_core.signal.recording import Recording, Span
 from actiserv_core.signal.windows import WindowCutter, Windows
-
-# About a day's answers. More wait on disk until the reader has given back its memory.
-_MOST_HELD_BYTES = 2 << 20
+from actiserv_core.spool import Spool
 
 Watch: TypeAlias = Callable[[Windows, Decisions], object]
 
@@ -63,12 +60,10 @@ def classify(model: Model, chunks: Iterable[Recording], watch: Watch | None = No
     `watch` sees each batch of windows as it is decided.
     """
     row = _row_type(model)
-    # An array kept for each batch would lie between the reader's large ones, and pin the heap.
-    with SpooledTemporaryFile(_MOST_HELD_BYTES) as spool:
+    with Spool(row) as spool:
         for batch in _decide(model, chunks, row, watch):
-            spool.write(batch.tobytes())
-        spool.seek(0)
-        rows = np.frombuffer(spool.read(), row)
+            spool.add(batch)
+        rows = spool.gathered()
     if not len(rows):
         raise InputError(
             f"The recording is too short: one window needs {WINDOW_S} s without a gap. "
