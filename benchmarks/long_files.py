@@ -1,5 +1,8 @@
-"""Read and classify long recordings at 100 Hz: `python -m benchmarks.long_files [--week]`.
+"""Read and classify long recordings at 100 Hz, beside pandas.
 
+    .venv/bin/uv run --no-project --with 'pandas>=3.1' -m benchmarks.long_files
+
+The peers' environment will not do: aeon keeps its pandas below 3.1, the first to read with threads.
 The motion is generated, so this measures cost and not accuracy. Each run is a fresh process.
 """
 
