@@ -79,7 +79,9 @@ def kill_the_api(scene):
 
 
 def kill_a_worker(scene):
-    os.kill(scene.mid_training(), signal.SIGKILL)
+    os.kill(pid := scene.mid_training(), signal.SIGKILL)
+    # Until it is reaped, the next fault could take it for a worker that runs a job.
+    until(lambda: pid not in scene.stack.worker.children())
 
 
 def kill_the_workers_and_their_supervisor(scene):

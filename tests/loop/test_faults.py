@@ -37,6 +37,7 @@ SETTINGS = {
     "own_windows": 200,
     "community_windows": 200,
 }
+DEVICES = ("first", "second")
 START, WORN_S = datetime(2026, 1, 5, 8, tzinfo=UTC), 62
 RECORDINGS = """
     SELECT wearers.name, sha256, window_count,
@@ -74,12 +75,13 @@ def long_file(folder, step):
 
 def work_through(stack, planned, *, disturbed):
     """The same uploads and imports, with the planned faults or without them."""
-    for name in ("first", "second"):
+    for name in DEVICES:
         stack.join(name, consent=True)
-    devices = [Client(stack.folder / name, patience_s=0) for name in ("first", "second")]
     rng, scenes = Random(SEED), []
     for step, fault in enumerate(planned):
-        scenes.append(scene := faults.Scene(stack, devices[step % 2], None, rng))
+        # Opened anew, since one client's allowance of wear would run out after 20 steps.
+        device = Client(stack.folder / DEVICES[step % 2], patience_s=0)
+        scenes.append(scene := faults.Scene(stack, device, None, rng))
         for index, activity in enumerate(COMMON):
             scene.device.record(activity, motion(activity, 12, seed=[step, index]), rate_hz=50)
         (result,) = Recognizer().push(motion("walking", 3, seed=step), rate_hz=50)
@@ -139,7 +141,7 @@ def test_after_faults_the_counts_equal_an_undisturbed_runs_and_every_job_ends(
         assert stack.rows("SELECT kind, error FROM jobs WHERE state != 'done'") == []
         again = stack.rows("SELECT id FROM jobs WHERE attempt > 1")
         assert again, "no job was hit"
-        for device in {scene.device for scene in scenes}:
+        for device in (scene.device for scene in scenes[-2:]):
             in_force = stack.admin("GET", f"wearers/{device.wearer}")["release_number"]
             assert (device.sync().release.number, device.pending) == (in_force, 0)
             assert device.set_aside == []
