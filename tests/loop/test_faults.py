@@ -141,7 +141,7 @@ def test_after_faults_the_counts_equal_an_undisturbed_runs_and_every_job_ends(
         assert stack.rows("SELECT kind, error FROM jobs WHERE state != 'done'") == []
         again = stack.rows("SELECT id FROM jobs WHERE attempt > 1")
         assert again, "no job was hit"
-        for device in (scene.device for scene in scenes[-2:]):
+        for device in (scene.device for scene in scenes[-len(DEVICES) :]):
             in_force = stack.admin("GET", f"wearers/{device.wearer}")["release_number"]
             assert (device.sync().release.number, device.pending) == (in_force, 0)
             assert device.set_aside == []
