@@ -7,6 +7,7 @@ import numpy as np
 
 from actiserv_core.arrays import Bools
 from actiserv_core.day.track import Rows, Track
+from actiserv_core.model.rides import through_stops
 
 UNWORN, UNKNOWN, FIRST_ACTIVITY = 0, 1, 2
 
@@ -39,9 +40,11 @@ def find_bouts(track: Track, is_worn: Bools, renamed: Mapping[str, str | None]) 
     rows = track.rows
     called = [renamed.get(answer.activity, answer.activity) for answer in track.answers]
     names = sorted({name for name in called if name})
-    states = track.each([FIRST_ACTIVITY + names.index(n) if n else UNKNOWN for n in called])
+    after_gap = np.r_[True, np.diff(rows["hop"]) != 1]
+    answers = through_stops(rows["answer"], [each.activity for each in track.answers], after_gap)
+    states = np.array([FIRST_ACTIVITY + names.index(n) if n else UNKNOWN for n in called])[answers]
     states = np.select([~is_worn, rows["unknown"] > 0], [UNWORN, UNKNOWN], states)
-    firsts = np.flatnonzero(np.r_[True, (np.diff(states) != 0) | (np.diff(rows["hop"]) != 1)])
+    firsts = np.flatnonzero(after_gap | np.r_[True, np.diff(states) != 0])
     stops = np.r_[firsts[1:], len(rows)]
     bouts = np.zeros(len(firsts), BOUT)
     bouts["hop"], bouts["hops"], bouts["state"] = (

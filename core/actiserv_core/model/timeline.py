@@ -11,8 +11,10 @@ from actiserv_core.arrays import Bools, Floats, Ints
 from actiserv_core.errors import InputError
 from actiserv_core.model.decisions import Decider, Decisions, require_readable
 from actiserv_core.model.fixed import ONE
+from actiserv_core.model.header import Header
 from actiserv_core.model.model import Model
 from actiserv_core.model.recurrence import relative_scores, viterbi
+from actiserv_core.model.rides import expects_rides, through_stops
 from actiserv_core.signal.grid import HOP_S, WINDOW_S
 from actiserv_core.signal.recording import Recording, Span
 from actiserv_core.signal.windows import WindowCutter, Windows
@@ -70,18 +72,24 @@ def classify(model: Model, chunks: Iterable[Recording], watch: Watch | None = No
             "Record for longer.",
             code="too_short",
         )
-    stretches = np.split(rows["scores"], np.flatnonzero(rows["first"])[1:])
     return Timeline(
         model=model,
         start_s=rows["start_s"].copy(),
         first=rows["first"].copy(),
         window=rows["window"].copy(),
         live=rows["live"].copy(),
-        smoothed=np.concatenate([viterbi(model.header, scores) for scores in stretches]),
+        smoothed=smoothed(model.header, rows["scores"], rows["first"]),
         reliability=rows["reliability"] / ONE,
         unknown=rows["unknown"].copy(),
         steps=rows["steps"].astype(np.int64),
     )
+
+
+def smoothed(header: Header, scores: Ints, first: Bools) -> Ints:
+    """The likeliest activities in hindsight. `first` marks the windows that begin a stretch."""
+    stretches = np.split(scores, np.flatnonzero(first)[1:])
+    path = np.concatenate([viterbi(header, stretch) for stretch in stretches])
+    return through_stops(path, header.activities, first) if expects_rides(header) else path
 
 
 def _row_type(model: Model) -> np.dtype[np.void]:

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import UTC, date, datetime
 from zoneinfo import ZoneInfo
 
@@ -50,6 +51,15 @@ def test_only_so_much_idle_time_is_filled_in(monkeypatch):
     track = track_from(windows_of(NOON, *[("sitting", 8), ("gap", 16)] * 5))
     assert len(idling.with_idle_time(track)) == len(track) + 2 * 750
     assert not len(idling.with_idle_time(track[:0]))
+
+
+def test_a_commute_counts_whole_although_the_bus_stops_and_its_name_has_changed():
+    plan = [("running", 8), ("sitting", 1), ("running", 7), ("sitting", 8)]
+    track = track_from(windows_of(NOON, *plan))
+    bus = track.answers[-1]._replace(activity="vehicle")
+    track = replace(track, answers=(*track.answers[:-1], bus))
+    [day] = totals(track, Rules(renamed={"vehicle": "bus"})).values()
+    assert (day["minutes"], day["bouts"]) == ({"bus": 16, "sitting": 8}, {"bus": 1, "sitting": 1})
 
 
 def test_a_day_that_can_be_checked_by_hand():
