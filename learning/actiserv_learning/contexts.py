@@ -44,10 +44,14 @@ def merge_postures(examples: Examples, *, keep: Collection[str] = ()) -> Example
     return replace(examples, activity=merged)
 
 
+def resting_activities(header: Header) -> list[str]:
+    pairs = zip(header.activities, header.contexts, strict=True)
+    return [activity for activity, context in pairs if context == STILL]
+
+
 def is_compatible(answers: Names, labels: Names, header: Header) -> Bools:
     """Where an answer does not contradict its label: "still" is true of every posture."""
-    pairs = zip(header.activities, header.contexts, strict=True)
-    postures = [activity for activity, context in pairs if context == STILL]
+    postures = resting_activities(header)
     at_rest = np.isin(answers, postures) & np.isin(labels, postures)
     compatible: Bools = (answers == labels) | (at_rest & ((answers == STILL) | (labels == STILL)))
     return compatible

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from actiserv_core.model.model import Model
+from actiserv_learning.contexts import STILL, resting_activities
 from actiserv_learning.examples import Examples
 from actiserv_learning.wear.reading import UNLABELLED, read_wear
 
@@ -35,8 +36,9 @@ class Feedback:
         reading = read_wear(wear, recorded, model)
         taps = reading.wear.activity != UNLABELLED
         tapped = [reading.examples(taps, "tap"), reading.examples(reading.said & ~taps, "bout")]
-        # Activities count equally in training, so a stray guess would count as much as any.
         worn = reading.sound & ~reading.said
+        worn &= ~(reading.unsaid & np.isin(reading.guess, _told_by_angle(model)))
+        # Activities count equally in training, so a stray guess would count as much as any.
         names, counts = np.unique(reading.guess[worn], return_counts=True)
         worn &= np.isin(reading.guess, names[counts >= _FEWEST_WORN])
         return cls(
@@ -59,3 +61,12 @@ class Feedback:
     @cached_property
     def lessons(self) -> Examples:
         return Examples.concat([self.said, self.worn])
+
+
+def _told_by_angle(model: Model) -> list[str]:
+    """A set that has `still` beside its postures does not know where the device is worn.
+
+    Its guesses at rest are then as wrong on every day, and more of them would only harden it.
+    """
+    at_rest = resting_activities(model.header)
+    return at_rest if STILL in at_rest and len(at_rest) > 1 else []

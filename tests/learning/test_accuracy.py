@@ -2,12 +2,15 @@
 
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
+import numpy as np
 import pytest
 
 from actiserv_learning.audit import audit, without_suspects
 from actiserv_learning.evaluation.figures import pooled, summarise
-from actiserv_learning.evaluation.protocol import try_wearer
+from actiserv_learning.evaluation.protocol import HeldOut, try_wearer
+from actiserv_learning.trained_folder import load_trained
 from benchmarks.accuracy import devices, mistakes, unknown
 from benchmarks.accuracy.folds import folds_of, percent
 from rig.needs import shared
@@ -65,6 +68,19 @@ def test_the_audit_sets_aside_both_halves_of_a_swap_and_nothing_else(motionsense
 @pytest.mark.parametrize("whole_wearers", [True, False])
 def test_a_fifth_of_the_community_mislabelled_costs_at_most_a_point(hapt, whole_wearers):
     assert mistakes.with_wrong_community(hapt, whole_wearers=whole_wearers) >= base(hapt) - 1
+
+
+@pytest.mark.parametrize("name", ["w10", "w16"])
+def test_from_the_starter_wear_does_not_talk_a_wearer_out_of_a_posture(hapt, name):
+    """At the waist, most of these two wearers' rest is `still`, and some is rightly `sitting`."""
+    starter = load_trained(Path("starter"), "accel+gyro")
+    wearer = HeldOut.load(hapt[0].study, name, "accel+gyro")
+    wear = replace(wearer.first, activity=np.full(len(wearer.first), ""))
+    outcomes = starter.personalize(wear.take(slice(0)), hapt[0].rng(), wear=wear)
+    before, *afters = (wearer.answers(m) for m in [starter.base, *(o.model for o in outcomes)])
+    sitting = (before.truth == "sitting") & (before.live == "sitting")
+    assert sitting.any()
+    assert all((after.live[sitting] == "sitting").mean() > 0.8 for after in afters)
 
 
 def test_an_unusual_but_honest_wearer_gains(hapt):

@@ -10,7 +10,7 @@ from actiserv_core.rules.classifier import RulesClassifier
 from actiserv_core.rules.features import feature_count
 from actiserv_core.rules.novelty import Novelty
 from actiserv_learning.checks import decide
-from actiserv_learning.contexts import STILL
+from actiserv_learning.contexts import STILL, resting_activities
 from actiserv_learning.examples import Examples
 from actiserv_learning.genetic import MaskProblem
 from actiserv_learning.rules import lessons as make
@@ -87,8 +87,7 @@ def grow(
 def _unrecorded(parent: Model, header: Header, recorded: list[str]) -> Bools:
     """Whoever names two postures or more has no use for `still`."""
     unrecorded = set(parent.activities) - set(recorded)
-    postures = {a for a, c in zip(parent.activities, parent.contexts, strict=True) if c == STILL}
-    if len(postures & set(recorded)) > 1:
+    if len(set(resting_activities(parent.header)) & set(recorded)) > 1:
         unrecorded -= {STILL}
     return np.isin(header.activities, list(unrecorded))
 
