@@ -5,7 +5,7 @@ Most subsets are random, and some are of wearers who are alike.
 
 import math
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -80,6 +80,7 @@ def train_candidate(
     A set of everyone has no others, and one of wearers who are `alike` is not for the others. A
     trial set, trained on most of the data, stands in for these.
     """
+    settings = replace(settings, alike=alike)
 
     def train(examples: Examples) -> Model:
         return origin.grow(examples, settings, rng) if origin else _train(examples, settings, rng)

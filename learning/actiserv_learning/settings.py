@@ -1,4 +1,4 @@
-"""What an operator can choose about training."""
+"""What can be chosen about training, mostly by an operator."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -13,6 +13,7 @@ class Settings:
     `transitions` multiplies the odds of going from one activity to another, and 0 forbids it.
     `max_features` limits a set to so many features, chosen by forward selection.
     `activities` is an operator's choice of what the shared sets recognise.
+    `alike` is the trainer's own: the set is for wearers who are like those that it is made from.
     """
 
     family: str = DEFAULT_FAMILY
@@ -20,3 +21,4 @@ class Settings:
     transitions: Mapping[tuple[str, str], float] = field(default_factory=dict)
     max_features: int | None = None
     activities: tuple[str, ...] | None = None
+    alike: bool = False

@@ -29,7 +29,8 @@ _TILTED_SHARE = 0.35
 _TURNED_SHARE = 0.45
 # The edges of every activity look like the rests around it, and should not be lost to them.
 _OTHER_WEIGHT = 0.45
-_NOISE = 0.35
+# Noise stands for the differences between wearers, and alike ones have fewer.
+_NOISE, _NOISE_IF_ALIKE = 0.35, 0.05
 _BLEND = 0.3
 _STEPS = (300, 7500)
 
@@ -52,7 +53,8 @@ class RulesFamily(Family):
         lessons.weights[np.array(header.activities)[lessons.labels] == OTHER] *= _OTHER_WEIGHT
         module_of = module_numbers(header)
         steps = int(np.clip(len(examples) // 2, *_STEPS))
-        schedule = Schedule(steps, rate=4e-3, noise=_NOISE, blend=_BLEND)
+        noise = _NOISE_IF_ALIKE if settings.alike else _NOISE
+        schedule = Schedule(steps, rate=4e-3, noise=noise, blend=_BLEND)
         modules = []
         for index, plan in enumerate(plan_modules(examples, header, settings, rng)):
             members = module_of == index
