@@ -41,6 +41,9 @@ def figures(tried: Sequence[trials.Trial]) -> dict[str, float]:
     names = (*_ACTIVITIES, "sitting", "standing", "lying", "other")
     found = {"mean recall": trials.mean_recall(tried)}
     found |= {name: trials.recall_of(name, tried) for name in names if name in present}
+    for (source, activity), share in trials.recalls(tried).items():
+        if activity == "cycling":
+            found[f"cycling: {source.partition('/')[0]}"] = share
     for source, share in trials.postures_named(tried).items():
         found[f"sitting and standing by name: {source.partition('/')[0]}"] = share
     return {title: 100 * share for title, share in found.items()}

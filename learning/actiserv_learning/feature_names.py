@@ -52,8 +52,16 @@ def feature_names(sensors: Profile) -> list[str]:
 
 def rotation_features(sensors: Profile) -> Bools:
     """Those that describe a gyroscope's signal, or its correlation with another."""
-    names = feature_names(sensors)
-    return np.array([bool(re.search(r"rotation|\bg[xyz]\b", name)) for name in names])
+    return _named(r"rotation|\bg[xyz]\b", sensors)
+
+
+def axis_features(sensors: Profile) -> Bools:
+    """Those that change when the device is turned."""
+    return _named(r"direction of up|\b[ag][xyz]\b", sensors)
+
+
+def _named(pattern: str, sensors: Profile) -> Bools:
+    return np.array([bool(re.search(pattern, name)) for name in feature_names(sensors)])
 
 
 def _each(signals: Sequence[str], measures: Sequence[str]) -> list[str]:

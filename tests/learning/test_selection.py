@@ -2,14 +2,19 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 from actiserv import InputError
 from actiserv_core.signal.grid import PROFILES
-from actiserv_learning.examples import Examples
-from actiserv_learning.feature_names import feature_names
+from actiserv_learning.examples import Examples, features_of
+from actiserv_learning.feature_names import axis_features, feature_names
 from actiserv_learning.folds import held_out_folds
+from actiserv_learning.rules.augment import turned
 from actiserv_learning.selection import RIDGE, forward_selection
+from actiserv_learning.studies import read_examples
+from actiserv_readers.study import read_study
 from rig.generated import annotated, generated
+from rig.needs import shared
 
 
 def with_features(table):
@@ -69,6 +74,20 @@ def test_folds_hold_out_whole_wearers_but_never_a_whole_activity():
 def test_every_feature_has_a_name_of_its_own(sensors):
     names = feature_names(sensors)
     assert len(set(names)) == len(names) == generated().as_profile(sensors).features.shape[1]
+
+
+@pytest.mark.parametrize("sensors", ["accel+gyro", "accel"])
+def test_the_axis_features_are_those_that_a_turn_of_the_device_changes(sensors):
+    study = read_study(shared("faults/six_wearers.zip"))
+    walks = read_examples(replace(study, entries=study.entries[:1]), sensors).windows
+    turn = Rotation.from_rotvec([[0.7, -1.1, 0.4]])
+    before, after = (
+        features_of(np.rint(windows).astype(np.int16), sensors).astype(float)
+        for windows in (walks, turned(walks.astype(np.float32), turn))
+    )
+    changed = np.median(np.abs(after - before), axis=0) > 0.1 * before.std(axis=0) + 1
+    assert not (changed & ~axis_features(sensors)).any()
+    assert changed[axis_features(sensors)].mean() > 0.9
 
 
 @pytest.mark.parametrize(

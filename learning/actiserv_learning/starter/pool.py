@@ -17,7 +17,7 @@ from actiserv_learning.starter.labels import GAITS, POSTURES, draw_labels
 from actiserv_learning.starter.motion import between
 from actiserv_learning.starter.stock import Stock
 
-POOL_WINDOWS = 130_000
+POOL_WINDOWS = 300_000
 
 _BATCH = 5000
 _ANY_GAIT = (*GAITS, "stairs")

@@ -37,6 +37,7 @@ _KINDS = {
     "sitting": _Kind(0.08, vigour=(0.5, 2.5)),
     "standing": _Kind(0.06, vigour=(0.5, 2.5)),
 }
+_VIGOUR_BY_PACE = 0.7
 # The corpus's cyclists mostly have a watch, and its climbers something on the leg.
 _SCARCE = ((["cycling"], LEG_PLACEMENTS, 3), (STAIRS, ["chest"], 2))
 # They are walking on the spot, and would teach that walking is `other`.
@@ -67,6 +68,9 @@ class Stock:
             rows = self.kind[chosen] == name
             pace[rows] = between(*each.pace, rows.sum(), self._rng)
             vigour[rows] = between(*each.vigour, rows.sum(), self._rng)
+        # A slower walk is a gentler one. What is slow and yet strong is likelier a climb.
+        on_foot = np.isin(self.kind[chosen], ["walking", "stairs", *STAIRS])
+        vigour[on_foot] *= pace[on_foot] ** _VIGOUR_BY_PACE
         # An ankle, which the corpus lacks, swings as a thigh does, and further.
         walking_leg = (self.kind == "walking") & np.isin(self.placement, LEG_PLACEMENTS)
         ankle = walking_leg[chosen] & (pace.ravel() < 1) & (self._rng.random(len(chosen)) < 0.3)

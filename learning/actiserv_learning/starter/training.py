@@ -17,7 +17,7 @@ from actiserv_core.signal.grid import Profile
 from actiserv_core.signal.recording import OTHER
 from actiserv_learning.contexts import MOVING, STILL
 from actiserv_learning.examples import Examples
-from actiserv_learning.feature_names import rotation_features
+from actiserv_learning.feature_names import axis_features, rotation_features
 from actiserv_learning.headers import transitions_for
 from actiserv_learning.rules.lessons import as_recorded
 from actiserv_learning.rules.modules import fit_module, prototypes_of
@@ -28,11 +28,9 @@ from actiserv_learning.rules.quantise import scaling_for
 from actiserv_learning.starter.labels import GAITS, POSTURES, RIDES, STAIRS
 
 _DIMENSIONS = {MOVING: 128, STILL: 40}
-_SCHEDULES = {
-    MOVING: Schedule(steps=4000, rate=4e-3, noise=0.45, blend=0.6),
-    # A few degrees part a lap from a table, and noise would blur them.
-    STILL: Schedule(steps=6000, rate=4e-3, noise=0.1),
-}
+_STEPS = {MOVING: 16_000, STILL: 6000}
+_RATE = 4e-3
+_NOISE = 0.1  # the pool is varied already
 # A stranger's windows mislead alike, one after another, so each counts for less than a study's.
 _SHARPNESS = 0.45
 # A study has as much of the stairs as of walking, and a day has not. A walk that is taken for
@@ -59,8 +57,11 @@ def train_starter(examples: Examples, rng: np.random.Generator) -> Model:
     module_of, modules = module_numbers(header), []
     for index, context in enumerate(sorted(_DIMENSIONS)):
         members, reads = module_of == index, _reads(examples.sensors, gait=context == MOVING)
-        start = random_network(int(reads.sum()), _DIMENSIONS[context], members.sum() + 1, rng)
-        module = fit_module(start, reads, members, lessons, _SCHEDULES[context], rng)
+        # The corpus carries a moving device in so few ways that its axes give away a source.
+        learns = reads & ~axis_features(examples.sensors) if context == MOVING else reads
+        start = random_network(int(learns.sum()), _DIMENSIONS[context], members.sum() + 1, rng)
+        schedule = Schedule(_STEPS[context], _RATE, _NOISE)
+        module = _widened(fit_module(start, learns, members, lessons, schedule, rng), reads)
         bits = [_BIAS_BITS.get(name, 0) for name in compress(header.activities, members)]
         modules.append(_weighed(module, [*bits, _COMPLEMENT_BITS[context]]))
     novelty, prototypes = _novelty(examples, header, rng), prototypes_of(lessons, header)
@@ -83,6 +84,13 @@ def _reads(sensors: Profile, *, gait: bool) -> Bools:
     """Much of the corpus has no gyroscope, so rotation only turns the frame of gait."""
     within = np.arange(feature_count(sensors)) < feature_count(sensors, gait=gait)
     return within & ~rotation_features(sensors)
+
+
+def _widened(module: Module, reads: Bools) -> Module:
+    """With weights of zero on more features, which a set that is trained further can learn."""
+    projection = np.zeros((len(module.projection), reads.sum()), np.int64)
+    projection[:, module.reads[reads]] = module.projection
+    return replace(module, reads=reads, projection=projection)
 
 
 def _weighed(module: Module, bits: list[float]) -> Module:

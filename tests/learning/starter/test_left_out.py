@@ -23,7 +23,7 @@ def examples(bouts):
 def test_sources_left_out_hold_their_floors(bouts, examples):
     groups = trials.dealt_into(4, bouts)
     tried = trials.try_left_out(examples, bouts, groups, np.random.default_rng(0))
-    assert trials.recall_of("walking", tried) >= 0.85
+    assert trials.recall_of("walking", tried) >= 0.87
     assert trials.recall_of("vehicle", tried) >= 0.85
     assert trials.mean_recall(tried) >= 0.8
     pockets = [trial for trial in tried if trial.bout.placement == "pocket"]

@@ -5,6 +5,7 @@ import warnings
 
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 import actiserv
 from actiserv import Model, Recording
@@ -80,6 +81,16 @@ def test_a_slow_sensor_with_no_filter_walks_within_ten_points(walks, skip):
     assert walking(slow) >= max(walking(walks) - 0.1, 0.75)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_walk_is_the_same_any_way_up(walks, seed):
+    turns = Rotation.from_quat(np.random.default_rng(seed).standard_normal((len(walks), 4)))
+    same = []
+    for walk, turn in zip(walks, turns.as_matrix(), strict=True):
+        samples = (walk.samples.reshape(-1, 3) @ turn).reshape(walk.samples.shape)
+        same += list(live(Recording(walk.time_s, samples)) == live(walk))
+    assert np.mean(same) >= 0.99
+
+
 def test_a_gyroscope_does_no_harm_even_if_it_is_dead(walks):
     plain = walking(Recording(each.time_s, each.samples[:, :3]) for each in walks)
     dead = walking(Recording(each.time_s, each.samples * np.repeat([1, 0], 3)) for each in walks)
@@ -102,3 +113,18 @@ def test_another_makers_phone_at_20_hz_is_known_in_any_pocket(signs):
 def test_picking_a_phone_up_is_no_activity():
     answers = set(live(quietly(shared("faults/pick_up.csv"))))
     assert answers <= {"still", "sitting", "standing", "lying", "other"}
+
+
+def test_a_drive_with_a_red_light_is_one_ride():
+    study = read_study(shared("corpus/travel.zip"), warn=lambda _: None)
+    drives = [study.load(e) for e in study.entries if e.spans[0].activity == "vehicle"]
+    drive = max(drives, key=lambda each: each.duration_s)
+    time_s = drive.time_s - drive.time_s[0]
+    samples = drive.samples.copy()
+    stopped = (time_s > 55) & (time_s < 95)
+    samples[stopped] += 0.98 * (samples.mean(axis=0) - samples[stopped])
+    timeline = classify(Model.starter(drive.sensors), [Recording(time_s, samples)])
+    middle = (timeline.start_s > 30) & (timeline.start_s < 120)
+    names = np.array(timeline.model.activities)
+    assert (names[timeline.live[middle]] == "vehicle").mean() < 0.8
+    assert set(names[timeline.smoothed[middle]]) == {"vehicle"}
