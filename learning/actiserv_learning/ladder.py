@@ -13,7 +13,7 @@ import numpy as np
 
 from actiserv_core.errors import InputError
 from actiserv_core.model.model import Model
-from actiserv_learning.checks import check, split_in_blocks
+from actiserv_learning.checks import check, decide, split_in_blocks
 from actiserv_learning.examples import Examples
 from actiserv_learning.feedback import Feedback
 
@@ -22,6 +22,7 @@ STAGES: tuple[Stage, ...] = ("selected", "masked", "retrained")
 
 _BORROWED_WINDOWS = 300
 _MOST_CHANGED = 0.1
+_FULL_WEIGHT_WINDOWS = 20
 # Wear keeps coming, and each release is a download.
 _LEAST_GAIN_ON_WEAR = 0.01
 
@@ -132,7 +133,8 @@ class Ladder:
         return "A new model does no better on the part of the recordings that was held back."
 
     def _objection_to_changes(self, model: Model) -> str | None:
-        if len(self._unsaid) and self._gain(model, self._parent, self._unsaid) < -_MOST_CHANGED:
+        unsaid = self._unsaid
+        if len(unsaid) and _kept(self._parent, unsaid) - _kept(model, unsaid) > _MOST_CHANGED:
             return "A new model would change too many answers that nothing was said about."
         return None
 
@@ -200,3 +202,11 @@ def _unsaid(feedback: Feedback, community: Examples) -> Examples:
     absent = community.take(~np.isin(community.activity, feedback.lessons.activities))
     borrowed = absent.sample(_BORROWED_WINDOWS, np.random.default_rng(0))
     return Examples.concat([feedback.unsaid, borrowed])
+
+
+def _kept(model: Model, unsaid: Examples) -> float:
+    """Activities count the same, but a brief one less: it may be one bout that was misjudged."""
+    _, activity, counts = np.unique(unsaid.activity, return_inverse=True, return_counts=True)
+    weights = unsaid.balance() * np.minimum(counts[activity], _FULL_WEIGHT_WINDOWS)
+    same = decide(model, unsaid).window == unsaid.labels(model.activities)
+    return float(np.average(same, weights=weights))

@@ -11,7 +11,9 @@ from actiserv_learning.bouts import cut_into_bouts
 from actiserv_learning.checks import decide
 from actiserv_learning.dropped_labels import dropped_labels
 from actiserv_learning.examples import Examples
+from actiserv_learning.feedback import Feedback
 from actiserv_learning.growing import Origin
+from actiserv_learning.ladder import Ladder, Made
 from actiserv_learning.likeness import alike_groups, best_fitting
 from actiserv_learning.narrowing import narrowed
 from actiserv_learning.population import train_candidate
@@ -57,6 +59,25 @@ def test_a_set_that_loses_an_activity_is_found_out_and_the_others_are_as_they_we
     assert origin.forgotten(starter, starter) is None
 
 
+@pytest.mark.parametrize(("running", "refused"), [(6, False), (20, True)])
+def test_a_change_to_unsaid_wear_stops_a_release_unless_that_wear_is_brief(running, refused):
+    starter, rng = Model.starter("accel"), np.random.default_rng(0)
+    corpus = Origin.of(starter).corpus
+    clear = corpus.take(decide(starter, corpus).window == corpus.labels(starter.activities))
+    counts = dict.fromkeys(["walking", "still", "sitting", "other"], 30) | {"running": running}
+    wear = Examples.concat(
+        [clear.take(np.flatnonzero(clear.activity == name)[:n]) for name, n in counts.items()]
+    )
+    none, tapped = wear.take(slice(0)), wear.take(slice(5))
+    feedback = Feedback(none, wear, tapped=tapped, worn=none, unsaid=wear, doubtful=none)
+    ladder = Ladder(
+        feedback, base=starter, parent=starter, current=starter, community=none, dropped=()
+    )
+    no_running = narrowed(starter, set(starter.activities) - {"running"}, corpus, Settings(), rng)
+    outcome = ladder.climb("retrained", lambda _: Made(no_running), starter)
+    assert ("too many answers" in outcome.reason) == refused
+
+
 def test_wrists_and_thighs_get_sets_of_their_own_which_wear_alone_selects():
     study = read_study(shared("corpus/selfback.zip"), warn=print)
     entries = [
@@ -69,11 +90,12 @@ def test_wrists_and_thighs_get_sets_of_their_own_which_wear_alone_selects():
     groups = alike_groups(community)
     assert sorted([*{name[-5:] for name in group}] for group in groups) == [["thigh"], ["wrist"]]
 
-    def train(wearers):
+    def train(wearers, *, alike):
         rng = np.random.default_rng(0)
-        return train_candidate(community, frozenset(wearers), Settings(), rng).model
+        return train_candidate(community, frozenset(wearers), Settings(), rng, alike=alike).model
 
-    base, sets = train(community.wearers), {min(group)[-5:]: train(group) for group in groups}
+    base = train(community.wearers, alike=False)
+    sets = {min(group)[-5:]: train(group, alike=True) for group in groups}
     for name in newcomers:
         wear = examples.of_wearers([name])
         wear = replace(wear, activity=np.full(len(wear), ""))
