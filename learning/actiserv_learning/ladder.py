@@ -68,7 +68,7 @@ class Ladder:
         dropped: Collection[str],
     ) -> None:
         self._feedback, self._base, self._parent = feedback, base, parent
-        self._check = cache(check)
+        self._check, self._kept = cache(check), cache(_kept)
         fit, held_back = split_in_blocks(feedback.recorded)
         self._checked = len(held_back)
         self._fit = feedback.with_recorded(fit, parent).lessons if len(held_back) else None
@@ -133,8 +133,8 @@ class Ladder:
         return "A new model does no better on the part of the recordings that was held back."
 
     def _objection_to_changes(self, model: Model) -> str | None:
-        unsaid = self._unsaid
-        if len(unsaid) and _kept(self._parent, unsaid) - _kept(model, unsaid) > _MOST_CHANGED:
+        kept, unsaid = self._kept, self._unsaid
+        if len(unsaid) and kept(self._parent, unsaid) - kept(model, unsaid) > _MOST_CHANGED:
             return "A new model would change too many answers that nothing was said about."
         return None
 
