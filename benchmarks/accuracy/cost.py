@@ -9,7 +9,7 @@ from sklearn.ensemble import RandomForestClassifier
 
 from actiserv import Model
 from actiserv_core.model.decisions import Decider
-from actiserv_learning.contexts import MOVING, STILL
+from actiserv_learning.contexts import MOVING, STILL, activities_in
 from actiserv_learning.evaluation.protocol import train_community
 from actiserv_learning.examples import Examples
 from actiserv_learning.offline import Trained
@@ -48,6 +48,6 @@ def _waits_s(trained: Trained, own: Examples) -> list[float]:
 
 
 def _window_s(model: Model, examples: Examples, context: str) -> float:
-    members = np.array(model.activities)[np.array(model.contexts) == context]
+    members = activities_in(model.header, context)
     windows, decide = examples.windows[np.isin(examples.activity, members)], Decider(model)
     return _seconds(lambda: [decide(window[None]) for window in windows]) / len(windows)

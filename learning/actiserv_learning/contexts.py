@@ -44,14 +44,14 @@ def merge_postures(examples: Examples, *, keep: Collection[str] = ()) -> Example
     return replace(examples, activity=merged)
 
 
-def resting_activities(header: Header) -> list[str]:
+def activities_in(header: Header, context: str) -> list[str]:
     pairs = zip(header.activities, header.contexts, strict=True)
-    return [activity for activity, context in pairs if context == STILL]
+    return [activity for activity, its_context in pairs if its_context == context]
 
 
 def is_compatible(answers: Names, labels: Names, header: Header) -> Bools:
     """Where an answer does not contradict its label: "still" is true of every posture."""
-    postures = resting_activities(header)
+    postures = activities_in(header, STILL)
     at_rest = np.isin(answers, postures) & np.isin(labels, postures)
     compatible: Bools = (answers == labels) | (at_rest & ((answers == STILL) | (labels == STILL)))
     return compatible

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from actiserv_core.model.model import Model
-from actiserv_learning.contexts import STILL, resting_activities
+from actiserv_learning.contexts import STILL, activities_in
 from actiserv_learning.examples import Examples
 from actiserv_learning.wear.reading import UNLABELLED, read_wear
 
@@ -68,5 +68,5 @@ def _told_by_angle(model: Model) -> list[str]:
 
     Its guesses at rest are then as wrong on every day, and more of them would only harden it.
     """
-    at_rest = resting_activities(model.header)
+    at_rest = activities_in(model.header, STILL)
     return at_rest if STILL in at_rest and len(at_rest) > 1 else []

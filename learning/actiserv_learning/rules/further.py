@@ -10,7 +10,7 @@ from actiserv_core.rules.classifier import RulesClassifier
 from actiserv_core.rules.features import feature_count
 from actiserv_core.rules.novelty import Novelty
 from actiserv_learning.checks import decide
-from actiserv_learning.contexts import STILL, resting_activities
+from actiserv_learning.contexts import STILL, activities_in
 from actiserv_learning.examples import Examples
 from actiserv_learning.genetic import MaskProblem
 from actiserv_learning.rules import lessons as make
@@ -87,7 +87,7 @@ def grow(
 def _unrecorded(parent: Model, header: Header, recorded: list[str]) -> Bools:
     """Whoever names two postures or more has no use for `still`."""
     unrecorded = set(parent.activities) - set(recorded)
-    if len(set(resting_activities(parent.header)) & set(recorded)) > 1:
+    if len(set(activities_in(parent.header, STILL)) & set(recorded)) > 1:
         unrecorded -= {STILL}
     return np.isin(header.activities, list(unrecorded))
 
@@ -177,14 +177,14 @@ def _inherited(
 ) -> tuple[Network, Bools]:
     """The parent's module for the same context, with a blank rule for each activity new to it."""
     before = make.rules_of(parent)
-    members = [a for a, c in zip(header.activities, header.contexts, strict=True) if c == context]
+    members = activities_in(header, context)
     if context not in parent.contexts:
         needed = feature_count(header.sensors, gait=context != STILL)
         reads = np.arange(feature_count(header.sensors)) < needed
         return random_network(needed, FEWEST_DIMENSIONS, len(members) + 1, rng), reads
     module = before.modules[before.module_of[parent.contexts.index(context)]]
     network = to_network(module)
-    had = [a for a, c in zip(parent.activities, parent.contexts, strict=True) if c == context]
+    had = activities_in(parent.header, context)
     columns = [had.index(name) if name in had else -1 for name in members] + [len(had)]
     return network._replace(
         rules=np.pad(network.rules, [(0, 0), (0, 1)])[:, columns],
