@@ -190,3 +190,9 @@ def test_only_motion_is_kept_and_it_is_exported_and_forgotten(empty, monkeypatch
         assert (empty.count("live_batches"), empty.count("timeline_blocks")) == (batches, 1)
     device("DELETE", "/timeline")
     assert empty.count("timeline_blocks") == empty.count("days") == 0
+
+
+@pytest.mark.parametrize(("query", "kept"), [({}, False), ({"share_wear": "true"}, True)])
+def test_pushed_motion_becomes_wear_only_if_the_wearer_opts_in(empty, query, kept):
+    push(empty.join(), messages(), **query)
+    assert bool(empty.count("wear_pieces")) == kept

@@ -135,3 +135,12 @@ def test_a_file_that_crashes_the_job_is_kept_and_holds_up_no_other(empty, monkey
     empty.run("global")
     assert [device("GET", f"/files/{key}")["state"] for key in "ab"] == ["waiting", "done"]
     assert "MemoryError" in empty.rows("SELECT error FROM jobs")[0][0]
+
+
+@pytest.mark.parametrize(("query", "kept"), [({}, True), ({"share_wear": "false"}, False)])
+def test_a_wearers_own_file_becomes_wear_unless_they_decline(empty, query, kept):
+    device = empty.join()
+    device("PUT", "/files/a", content=csv_of(datetime(2026, 6, 1, 12, tzinfo=UTC)), params=query)
+    classify(empty)
+    assert device("GET", "/files/a")["state"] == "done"
+    assert bool(empty.count("wear_pieces")) == kept
