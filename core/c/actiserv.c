@@ -13,6 +13,7 @@ static void forget_past(actiserv_state *state) {
 void actiserv_reset(actiserv_state *state) {
     state->filled = 0;
     state->walk = (actiserv_walk){0, 0, 0};
+    state->placement = (actiserv_placement){0, {0, 0, 0}};
     forget_past(state);
 }
 
@@ -57,7 +58,7 @@ bool actiserv_decide(actiserv_state *state, actiserv_result *result) {
     actiserv_limit(state);
     actiserv_stride stride = actiserv_measure_stride(state);
     actiserv_describe_basic(state);
-    int best = actiserv_score(state);
+    int best = actiserv_name_posture(state, actiserv_score(state));
     actiserv_follow(state, state->scores[best]);
     result->activity = state->answer;
     result->window_activity = (uint8_t)best;

@@ -20,6 +20,8 @@ extern "C" {
 #define ACTISERV_COUNTS_PER_RAD_S 1024
 #define ACTISERV_CERTAIN 32768 /* a reliability of one */
 
+#define ACTISERV_MODEL_FORMAT 2 /* the latest that this runtime reads; it reads the earlier too */
+
 #define ACTISERV_MOST_AXES 6
 #define ACTISERV_MOST_ACTIVITIES 64
 #define ACTISERV_MOST_MODULES 8
@@ -89,6 +91,7 @@ typedef struct {
     uint8_t sensors, activities, module_count, widest;
     uint8_t wanted[(ACTISERV_MOST_FEATURES + 7) / 8]; /* the features that any module reads */
     actiserv_module modules[ACTISERV_MOST_MODULES];
+    actiserv_module placer; /* of no dimensions in format 1 */
 } actiserv_set;
 
 typedef struct {
@@ -96,8 +99,13 @@ typedef struct {
 } actiserv_walk;
 
 typedef struct {
+    int16_t trust, upright[3];
+} actiserv_placement;
+
+typedef struct {
     actiserv_set set;
     actiserv_walk walk;
+    actiserv_placement placement;
     uint8_t sensors, filled, answer;
     bool has_belief, has_gait;
     uint8_t queue[ACTISERV_MOST_MODULES];

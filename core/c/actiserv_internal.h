@@ -116,8 +116,13 @@ void actiserv_describe_basic(actiserv_state *state);
 void actiserv_describe_gait(actiserv_state *state);
 
 /* actiserv_queue.c */
+int actiserv_best(const int32_t *scores, int count);
 int actiserv_score(actiserv_state *state);
+int32_t actiserv_on_leg(actiserv_state *state);
 bool actiserv_is_unknown(const actiserv_state *state);
+
+/* actiserv_placement.c */
+int actiserv_name_posture(actiserv_state *state, int best);
 
 /* actiserv_recurrence.c */
 void actiserv_follow(actiserv_state *state, int32_t best_score);

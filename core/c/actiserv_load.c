@@ -6,7 +6,8 @@
 #include "actiserv_internal.h"
 
 enum {
-    FORMAT_VERSION = 1,
+    MASK_FORMAT = 1,
+    PLACER_FORMAT = 2, /* the first in which a set ends with a placer */
     HEAD_BYTES = 12,
     CHECKSUM_BYTES = 4,
     MOST_CLUSTERS = 1024,
@@ -92,9 +93,11 @@ static uint32_t checksum_of(const uint8_t *bytes, size_t length) {
     return ~sum;
 }
 
+static int32_t version_of(const uint8_t *block) { return i32_at(block, 1); }
+
 /* Open the block at the start of the bytes. Its checksum stands right after `body`. */
-static actiserv_status open_block(reader *body, const char *magic, const uint8_t *bytes,
-                                  size_t length) {
+static actiserv_status open_block(reader *body, const char *magic, int latest_version,
+                                  const uint8_t *bytes, size_t length) {
     if (bytes == NULL || length < HEAD_BYTES + CHECKSUM_BYTES) return ACTISERV_DAMAGED;
     if (!actiserv_name_is((actiserv_name){(const char *)bytes, 4}, magic)) return ACTISERV_DAMAGED;
     size_t size = (uint32_t)i32_at(bytes, 2);
@@ -102,7 +105,8 @@ static actiserv_status open_block(reader *body, const char *magic, const uint8_t
     size_t end = size - CHECKSUM_BYTES;
     if (checksum_of(bytes, end) != (uint32_t)i32_at(bytes + end, 0)) return ACTISERV_DAMAGED;
     *body = (reader){bytes + HEAD_BYTES, end - HEAD_BYTES, true};
-    return i32_at(bytes, 1) == FORMAT_VERSION ? ACTISERV_OK : ACTISERV_OTHER_VERSION;
+    bool is_known = version_of(bytes) >= 1 && version_of(bytes) <= latest_version;
+    return is_known ? ACTISERV_OK : ACTISERV_OTHER_VERSION;
 }
 
 static void read_header(reader *source, actiserv_set *set) {
@@ -123,7 +127,6 @@ static void read_module(reader *source, actiserv_set *set, actiserv_module *modu
     const actiserv_layout *layout = actiserv_layout_of(set->sensors);
     int dimensions = number(source, U8, 1, MOST_DIMENSIONS), answers = module->activities + 1;
     module->dimensions = (uint8_t)dimensions;
-    if (dimensions > set->widest) set->widest = module->dimensions;
     module->reads = take(source, (layout->features + 7) / 8);
     for (int feature = 0; source->ok && feature < layout->features; feature++) {
         if (!bit_at(module->reads, feature)) continue;
@@ -148,9 +151,11 @@ static void read_classifier(reader *source, actiserv_set *set) {
     set->means = take(source, 2 * layout->features);
     set->gains = array(source, I16, layout->features, 0, INT16_MAX);
     for (int index = 0, rules = 0; index < set->module_count; index++) {
-        set->modules[index].first_rule = (uint8_t)rules;
-        rules += set->modules[index].activities + 1;
-        read_module(source, set, &set->modules[index]);
+        actiserv_module *module = &set->modules[index];
+        module->first_rule = (uint8_t)rules;
+        rules += module->activities + 1;
+        read_module(source, set, module);
+        if (module->dimensions > set->widest) set->widest = module->dimensions;
     }
 
     set->clusters = (uint16_t)number(source, U16, 1, MOST_CLUSTERS);
@@ -163,7 +168,7 @@ static void read_classifier(reader *source, actiserv_set *set) {
 
 actiserv_status actiserv_read_model(actiserv_set *set, const uint8_t *bytes, size_t length) {
     reader source;
-    actiserv_status status = open_block(&source, "ASET", bytes, length);
+    actiserv_status status = open_block(&source, "ASET", ACTISERV_MODEL_FORMAT, bytes, length);
     if (status != ACTISERV_OK) return status;
     actiserv_name family = text(&source);
     if (source.ok && !actiserv_name_is(family, "rules")) return ACTISERV_OTHER_FAMILY;
@@ -171,6 +176,10 @@ actiserv_status actiserv_read_model(actiserv_set *set, const uint8_t *bytes, siz
     *set = (actiserv_set){0};
     read_header(&source, set);
     read_classifier(&source, set);
+    if (version_of(bytes) >= PLACER_FORMAT) {
+        set->placer.activities = 1; /* "on a leg" */
+        read_module(&source, set, &set->placer);
+    }
     if (!require(&source, source.left == 0)) return ACTISERV_DAMAGED;
     set->checksum = (uint32_t)i32_at(source.at, 0);
 
@@ -180,7 +189,7 @@ actiserv_status actiserv_read_model(actiserv_set *set, const uint8_t *bytes, siz
 
 actiserv_status actiserv_read_mask(actiserv_set *set, const uint8_t *bytes, size_t length) {
     reader source;
-    actiserv_status status = open_block(&source, "AMSK", bytes, length);
+    actiserv_status status = open_block(&source, "AMSK", MASK_FORMAT, bytes, length);
     if (status != ACTISERV_OK) return status;
     uint32_t owner = word(&source);
     int rules = number(&source, U16, 0, UINT16_MAX);

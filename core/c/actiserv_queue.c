@@ -37,19 +37,21 @@ static int32_t project(const actiserv_module *module, int dimension, const int16
     return clamp(sum >> 8, 0, LARGEST_TERM);
 }
 
-static bool keeps(const actiserv_set *set, int rule, int dimension) {
-    return set->mask == NULL || bit_at(set->mask + rule * ((set->widest + 7) >> 3), dimension);
+static bool keeps(const actiserv_set *set, const uint8_t *mask, int rule, int dimension) {
+    return mask == NULL || bit_at(mask + rule * ((set->widest + 7) >> 3), dimension);
 }
 
 /* A score for each of the module's activities, and last one for its complement. */
-static void apply_rules(int32_t *scores, const actiserv_set *set, const actiserv_module *module,
-                        const int16_t *inputs) {
+static void apply_rules(int32_t *scores, const actiserv_state *state,
+                        const actiserv_module *module, const uint8_t *mask) {
+    int16_t inputs[ACTISERV_MOST_FEATURES];
+    scale(inputs, state, module);
     int rules = module->activities + 1;
     for (int rule = 0; rule < rules; rule++) scores[rule] = 0;
     for (int dimension = 0; dimension < module->dimensions; dimension++) {
         int32_t term = -1; /* not computed, and never will be if the mask drops it everywhere */
         for (int rule = 0; rule < rules && term != 0; rule++) {
-            if (!keeps(set, module->first_rule + rule, dimension)) continue;
+            if (!keeps(&state->set, mask, module->first_rule + rule, dimension)) continue;
             if (term < 0) term = project(module, dimension, inputs);
             scores[rule] += term * i16_at(module->rules, rule * module->dimensions + dimension);
         }
@@ -59,7 +61,7 @@ static void apply_rules(int32_t *scores, const actiserv_set *set, const actiserv
     }
 }
 
-static int best_of(const int32_t *scores, int count) {
+int actiserv_best(const int32_t *scores, int count) {
     int best = 0;
     for (int index = 1; index < count; index++) {
         if (scores[index] > scores[best]) best = index;
@@ -71,12 +73,10 @@ static int best_of(const int32_t *scores, int count) {
 static int32_t ask(actiserv_state *state, int index) {
     const actiserv_set *set = &state->set;
     const actiserv_module *module = &set->modules[index];
-    int16_t inputs[ACTISERV_MOST_FEATURES];
     int32_t scores[ACTISERV_MOST_ACTIVITIES + 1];
-    scale(inputs, state, module);
-    apply_rules(scores, set, module, inputs);
+    apply_rules(scores, state, module, set->mask);
 
-    int32_t best = scores[best_of(scores, module->activities)], sum = 0;
+    int32_t best = scores[actiserv_best(scores, module->activities)], sum = 0;
     for (int rule = 0; rule < module->activities; rule++) sum += actiserv_exp2(scores[rule] - best);
     int32_t total = best + actiserv_log2((uint32_t)sum) - 15 * ONE_BIT;
     for (int activity = 0, rule = 0; activity < set->activities; activity++) {
@@ -114,9 +114,17 @@ int actiserv_score(actiserv_state *state) {
         state->scores[activity] += actiserv_divide(votes[set->module_of[activity]], asked);
     }
 
-    int best = best_of(state->scores, set->activities);
+    int best = actiserv_best(state->scores, set->activities);
     move_to_front(state->queue, set->module_of[best]);
     return best;
+}
+
+/* The log odds of a leg. The placer stands outside the queue, and takes no mask. */
+int32_t actiserv_on_leg(actiserv_state *state) {
+    int32_t scores[2];
+    if (state->set.placer.reads_gait) actiserv_describe_gait(state);
+    apply_rules(scores, state, &state->set.placer, NULL);
+    return scores[0] - scores[1];
 }
 
 /* Whether the levels that ignore orientation are far from every cluster of the training data. */

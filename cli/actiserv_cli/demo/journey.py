@@ -7,6 +7,7 @@ from pathlib import Path
 from actiserv import Client, Model, SyncReport, UnreachableError
 from actiserv.transport import Connection
 from actiserv_cli.demo.service import Running
+from actiserv_core.model.binary import LATEST_FORMAT
 from actiserv_core.signal.windows import cut_windows
 from actiserv_learning.evaluation.newcomers import Newcomer
 from actiserv_server.http import tls
@@ -90,4 +91,6 @@ def settle(client: Client) -> SyncReport:
 
 
 def _released_model(api: Connection, number: int) -> Model:
-    return Model.from_bytes(api.request("GET", f"/v1/releases/{number}/model").content)
+    return Model.from_bytes(
+        api.request("GET", f"/v1/releases/{number}/model?format={LATEST_FORMAT}").content
+    )

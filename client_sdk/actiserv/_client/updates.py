@@ -11,6 +11,7 @@ from actiserv._client.outbox import SetAside
 from actiserv._client.releases import Release, Releases, sha256
 from actiserv.transport import Connection, not_our_service
 from actiserv_core.errors import ModelError, RefusedError, StorageError
+from actiserv_core.model.binary import LATEST_FORMAT
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ def fetch_state(api: Connection, releases: Releases, state_path: Path) -> dict[s
     highest = releases.highest_number()
     known = _known_state(state_path, releases.current())
     headers = {"If-None-Match": known["etag"]} if known else {}
-    answer = api.request("GET", "/v1/sync", headers=headers)
+    answer = api.request("GET", f"/v1/sync?format={LATEST_FORMAT}", headers=headers)
     if answer.status == 304:
         if known is None:
             raise not_our_service()
@@ -106,12 +107,13 @@ def _take(api: Connection, releases: Releases, signed: dict[str, Any], highest: 
             code="replayed_release",
         )
     current = releases.current()
-    if current is not None and current.number >= signed["number"]:
+    if current is not None and current.number > signed["number"]:
         return
-    if current is not None and sha256(current.model.set_bytes) == signed["set_sha256"]:
-        releases.install(signed, current.model.set_bytes)
-    else:
+    # The same number has another set if an earlier SDK fetched it, in an earlier format.
+    if current is None or sha256(current.model.set_bytes) != signed["set_sha256"]:
         releases.install(signed, api.request("GET", f"/v1/sets/{signed['set_sha256']}").content)
+    elif current.number < signed["number"]:
+        releases.install(signed, current.model.set_bytes)
 
 
 def _known_state(path: Path, current: Release | None) -> dict[str, Any] | None:

@@ -32,6 +32,9 @@ import { platform } from "./platform.js";
  */
 export const PROFILES = ["accel+gyro", "accel", "linear"];
 
+/** The latest that the runtime reads, as `ACTISERV_MODEL_FORMAT`. */
+export const MODEL_FORMAT = 2;
+
 const WRONG_SENSORS = 4;
 /** @type {Record<number, [code: string, message: string]>} */
 const REFUSALS = {

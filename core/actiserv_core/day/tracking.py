@@ -13,6 +13,7 @@ from actiserv_core.day.measures import MEASURES, measure
 from actiserv_core.day.track import NO_OFFSET, Answer, Source, Track, from_windows
 from actiserv_core.model.fixed import ONE
 from actiserv_core.model.model import Model
+from actiserv_core.model.placement import Placement
 from actiserv_core.model.timeline import Timeline, classify
 from actiserv_core.signal.recording import Recording
 from actiserv_core.signal.windows import Windows
@@ -56,6 +57,7 @@ def classify_and_measure(
     watch: Callable[[Windows], None] | None = None,
     *,
     sleeps: bool = False,
+    placement: "Placement | None" = None,
 ) -> Measured:
     with Spool(np.int32) as measures:
 
@@ -64,5 +66,5 @@ def classify_and_measure(
             if watch:
                 watch(windows)
 
-        timeline = classify(model, chunks, watch=keep)
+        timeline = classify(model, chunks, watch=keep, placement=placement)
         return Measured(timeline, measures.gathered().reshape(-1, len(MEASURES)), sleeps)

@@ -11,10 +11,11 @@ from numpy.typing import ArrayLike, NDArray
 from actiserv_core.arrays import Bools
 from actiserv_core.errors import ModelError
 
-FORMAT_VERSION = 1
+LATEST_FORMAT = 2
 SET_MAGIC = b"ASET"
 MASK_MAGIC = b"AMSK"
 
+_LATEST_VERSIONS = {SET_MAGIC: LATEST_FORMAT, MASK_MAGIC: 1}
 _HEAD = struct.Struct("<4sII")
 _CHECKSUM = struct.Struct("<I")
 
@@ -46,9 +47,9 @@ class Writer:
         self.put("u1", len(encoded))
         self._body += encoded
 
-    def seal(self, magic: bytes) -> bytes:
+    def seal(self, magic: bytes, version: int = 1) -> bytes:
         length = _HEAD.size + len(self._body) + _CHECKSUM.size
-        block = _HEAD.pack(magic, FORMAT_VERSION, length) + self._body
+        block = _HEAD.pack(magic, version, length) + self._body
         return block + _CHECKSUM.pack(zlib.crc32(block))
 
 
@@ -61,17 +62,17 @@ class Reader:
             raise ModelError(f"This is not an ActiServ {kind}. Download or train one.")
         if len(data) < _HEAD.size + _CHECKSUM.size:
             raise damaged("it is cut short")
-        _, version, length = _HEAD.unpack_from(data)
+        _, self.version, length = _HEAD.unpack_from(data)
         if not _HEAD.size + _CHECKSUM.size <= length <= len(data):
             raise damaged("it is cut short")
         self.block = data[:length]
         self._at, self._end = _HEAD.size, length - _CHECKSUM.size
         if zlib.crc32(data[: self._end]) != checksum_of(self.block):
             raise damaged("its checksum does not match")
-        if version != FORMAT_VERSION:
+        if not 1 <= self.version <= _LATEST_VERSIONS[magic]:
             raise ModelError(
-                f"The model has format version {version}, and this ActiServ reads "
-                f"{FORMAT_VERSION}. Upgrade ActiServ.",
+                f"The model has format version {self.version}, and this ActiServ reads up to "
+                f"{_LATEST_VERSIONS[magic]}. Upgrade ActiServ.",
                 code="unsupported_model",
             )
 

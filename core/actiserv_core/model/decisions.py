@@ -1,7 +1,6 @@
 """From windows to decisions, in integers: the path that the C runtime repeats."""
 
 from array import array
-from collections.abc import Iterable
 from typing import ClassVar, NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -11,6 +10,7 @@ from actiserv_core.arrays import Bools, Counts, Ints
 from actiserv_core.errors import InputError
 from actiserv_core.families import DEFAULT_FAMILY
 from actiserv_core.model.model import Model
+from actiserv_core.model.placement import Placement, name_postures, unknown_placement
 from actiserv_core.model.recurrence import Recurrence, reliability
 from actiserv_core.native.calls import DECISION_COLUMNS, LoadedSet, new_state
 from actiserv_core.native.library import in_c
@@ -36,20 +36,20 @@ class Decisions(NamedTuple):
 class Decider:
     """Decides the windows of one stretch, in order: in C where it can, and else in numpy.
 
-    To go on counting steps where another left off, give it that one's `walk`.
+    It goes on from `placement`, if that is known, and keeps it up to date.
     """
 
-    def __init__(self, model: Model, walk: Iterable[int] = (0, 0, 0)) -> None:
-        begun, trust, held = walk
-        self.walk = array("h", [begun, trust, held])
+    def __init__(self, model: Model, placement: "Placement | None" = None) -> None:
+        self._walk = array("h", [0, 0, 0])
+        self._placement = unknown_placement() if placement is None else placement
         self.use(model)
 
     def use(self, model: Model) -> None:
-        """Take another model. The belief starts afresh, and a walk goes on."""
+        """Take another model. The belief starts afresh, and the walk and placement go on."""
         self._decide = (_InC if model.family == DEFAULT_FAMILY and in_c() else _InNumpy)(model)
 
     def __call__(self, counts: Counts) -> Decisions:
-        return self._decide(counts, self.walk)
+        return self._decide(counts, self._walk, self._placement)
 
 
 class _InNumpy:
@@ -59,9 +59,11 @@ class _InNumpy:
         self._recurrence = Recurrence(model.header)
         self._bars = bars_of(model.activities)
 
-    def __call__(self, counts: Counts, walk: Walk) -> Decisions:
+    def __call__(self, counts: Counts, walk: Walk, placement: Placement) -> Decisions:
         sensors = self._header.sensors
-        scores, unknown = self._score(counts[:, :, : axes_of(sensors)])
+        scores, unknown, clues = self._score(counts[:, :, : axes_of(sensors)])
+        if clues is not None:
+            name_postures(placement, scores, clues, self._header.activities)
         live, belief = self._recurrence.follow(scores)
         chance = reliability(self._header, belief)
         steps = count_steps(walk, counts, self._bars[live], gravity=sensors != "linear")
@@ -74,11 +76,11 @@ class _InC:
     def __init__(self, model: Model) -> None:
         self._model, self._state = model, new_state(model.sensors)
 
-    def __call__(self, counts: Counts, walk: Walk) -> Decisions:
+    def __call__(self, counts: Counts, walk: Walk, placement: Placement) -> Decisions:
         if (loaded := self._loaded.get(model := self._model)) is None:
             loaded = LoadedSet(model.to_bytes(), model.sensors, len(model.activities))
             self._loaded[model] = loaded
-        rows = loaded.decide(self._state, walk, counts)
+        rows = loaded.decide(self._state, walk, placement, counts)
         window, live, belief, chance, unknown, steps = rows.T[:DECISION_COLUMNS]
         scores = rows[:, DECISION_COLUMNS:]
         return Decisions(scores, window, live, belief, chance, unknown.astype(bool), steps)

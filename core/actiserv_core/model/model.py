@@ -77,6 +77,13 @@ class Model:
             raise damaged("bytes follow its mask")
         return replace(self, mask_bits=bits)
 
+    def in_format(self, latest: int) -> "Model":
+        """For a runtime that reads formats up to `latest`. Format 1 remembers no placement."""
+        if self.format <= latest:
+            return self
+        earlier = assemble(self.header, self.classifier.in_format(latest))
+        return replace(earlier, mask_bits=self.mask_bits)
+
     @cached_property
     def mask_bytes(self) -> bytes | None:
         if self.mask_bits is None:
@@ -95,6 +102,10 @@ class Model:
     @property
     def family(self) -> str:
         return self.classifier.family
+
+    @property
+    def format(self) -> int:
+        return self.classifier.format
 
     @property
     def sensors(self) -> Profile:
@@ -119,7 +130,7 @@ def assemble(header: Header, classifier: Classifier) -> Model:
     out.text(classifier.family)
     header.write(out)
     classifier.write(out)
-    return Model.from_bytes(out.seal(SET_MAGIC))
+    return Model.from_bytes(out.seal(SET_MAGIC, classifier.format))
 
 
 @cache

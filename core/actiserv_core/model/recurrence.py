@@ -66,18 +66,25 @@ def reliability(header: Header, beliefs: Ints) -> Ints:
 
 def viterbi(header: Header, scores: Ints) -> Ints:
     """The likeliest allowed sequence of activities for one whole stretch."""
-    costs = np.where(header.transitions, log2(np.maximum(header.transitions, 1)), _FORBIDDEN)
-    evidence = relative_scores(scores)
+    return best_path(log_chances(header.transitions), relative_scores(scores))
+
+
+def log_chances(transitions: Ints) -> Ints:
+    return np.where(transitions, log2(np.maximum(transitions, 1)), _FORBIDDEN)
+
+
+def best_path(costs: Ints, evidence: Ints) -> Ints:
+    """Viterbi's algorithm, in Q8 bits. `costs` is (from, to), and `evidence` fits int16."""
     if in_c():
         return calls.viterbi(costs, evidence)
-    came_from = np.zeros(scores.shape, np.uint8)
+    came_from = np.zeros(evidence.shape, np.uint8)
     best = evidence[0].astype(np.int64)
-    for row in range(1, len(scores)):
+    for row in range(1, len(evidence)):
         ways = best[:, None] + costs
         came_from[row] = ways.argmax(axis=0)
         best = ways.max(axis=0) + evidence[row]
-    path = np.full(len(scores), best.argmax())
-    for row in range(len(scores) - 1, 0, -1):
+    path = np.full(len(evidence), best.argmax())
+    for row in range(len(evidence) - 1, 0, -1):
         path[row - 1] = came_from[row, path[row]]
     return path
 

@@ -13,8 +13,9 @@ from actiserv_core.model.decisions import Decider, Decisions, require_readable
 from actiserv_core.model.fixed import ONE
 from actiserv_core.model.header import Header
 from actiserv_core.model.model import Model
+from actiserv_core.model.placement import Placement
 from actiserv_core.model.recurrence import relative_scores, viterbi
-from actiserv_core.model.rides import expects_rides, through_stops
+from actiserv_core.model.rides import expects_rides, viterbi_with_stops
 from actiserv_core.signal.grid import HOP_S, WINDOW_S
 from actiserv_core.signal.recording import Recording, Span
 from actiserv_core.signal.windows import WindowCutter, Windows
@@ -56,14 +57,21 @@ class Timeline:
         ]
 
 
-def classify(model: Model, chunks: Iterable[Recording], watch: Watch | None = None) -> Timeline:
+def classify(
+    model: Model,
+    chunks: Iterable[Recording],
+    watch: Watch | None = None,
+    *,
+    placement: "Placement | None" = None,
+) -> Timeline:
     """Classify consecutive chunks of one recording, keeping none of their samples.
 
-    `watch` sees each batch of windows as it is decided.
+    `watch` sees each batch of windows as it is decided. A `placement` is kept up to date, and
+    outlasts gaps; without one, each stretch must find its own.
     """
     row = _row_type(model)
     with Spool(row) as spool:
-        for batch in _decide(model, chunks, row, watch):
+        for batch in _decide(model, chunks, row, watch, placement):
             spool.add(batch)
         rows = spool.gathered()
     if not len(rows):
@@ -88,8 +96,8 @@ def classify(model: Model, chunks: Iterable[Recording], watch: Watch | None = No
 def smoothed(header: Header, scores: Ints, first: Bools) -> Ints:
     """The likeliest activities in hindsight. `first` marks the windows that begin a stretch."""
     stretches = np.split(scores, np.flatnonzero(first)[1:])
-    path = np.concatenate([viterbi(header, stretch) for stretch in stretches])
-    return through_stops(path, header.activities, first) if expects_rides(header) else path
+    decode = viterbi_with_stops if expects_rides(header) else viterbi
+    return np.concatenate([decode(header, stretch) for stretch in stretches])
 
 
 def _row_type(model: Model) -> np.dtype[np.void]:
@@ -109,14 +117,18 @@ def _row_type(model: Model) -> np.dtype[np.void]:
 
 
 def _decide(
-    model: Model, chunks: Iterable[Recording], row: np.dtype[np.void], watch: Watch | None
+    model: Model,
+    chunks: Iterable[Recording],
+    row: np.dtype[np.void],
+    watch: Watch | None,
+    placement: "Placement | None",
 ) -> Iterator[NDArray[Any]]:
-    cutter, decide = WindowCutter(), Decider(model)
+    cutter, decide = WindowCutter(), Decider(model, placement)
     for chunk in chunks:
         require_readable(model, chunk.sensors)
         for windows in cutter.push(chunk):
             if windows.first[0]:
-                decide = Decider(model)
+                decide = Decider(model, placement)
             decided, batch = decide(windows.counts), np.empty(len(windows), row)
             batch["start_s"], batch["first"] = windows.start_s, windows.first
             batch["scores"] = relative_scores(decided.scores)

@@ -22,6 +22,7 @@ DECISION_COLUMNS = 6
 
 # Other threads wait during a call.
 _BATCH = 256
+_MOST_STATES = MOST_ACTIVITIES + 1  # and a stop in a ride
 
 
 def describe(windows: Counts, sensors: Profile) -> Counts:
@@ -51,7 +52,7 @@ class LoadedSet:
         if status := runtime().actiserv_read_model(_address(self._set), data, len(data)):
             raise ModelError(f"The C runtime refused the model, with status {status}.")
 
-    def decide(self, state: Memory, walk: Memory, windows: Counts) -> Ints:
+    def decide(self, state: Memory, walk: Memory, placement: Memory, windows: Counts) -> Ints:
         """A row for each window, as `actiserv_host_decide` lays it out."""
         windows = _checked(windows, self._sensors)
         rows = np.empty((len(windows), self._columns), np.int64)
@@ -59,6 +60,7 @@ class LoadedSet:
             _address(state),
             _address(self._set),
             _address(walk),
+            _address(placement),
             windows.tobytes(),
             len(windows),
             windows.shape[2],
@@ -99,7 +101,7 @@ class Cutter:
 
 def viterbi(costs: Ints, evidence: Ints) -> Ints:
     windows, count = evidence.shape
-    if not windows or not 0 < count <= MOST_ACTIVITIES or costs.shape != (count, count):
+    if not windows or not 0 < count <= _MOST_STATES or costs.shape != (count, count):
         raise ValueError(f"Evidence of shape {evidence.shape} does not suit the transitions.")
     came_from, path = np.empty(evidence.shape, np.uint8), np.empty(windows, np.int64)
     runtime().actiserv_host_viterbi(

@@ -28,7 +28,7 @@ _SIGNATURES: dict[str, tuple[type | None, list[type]]] = {
     "actiserv_host_viterbi": (None, [_P, _P, c_size_t, c_int, _P, _P]),
     "actiserv_host_feature_count": (c_int, [c_int]),
     "actiserv_host_describe": (None, [c_int, _P, c_int, c_int, _P]),
-    "actiserv_host_decide": (None, [_P, _P, _P, _P, c_int, c_int, _P]),
+    "actiserv_host_decide": (None, [_P, _P, _P, _P, _P, c_int, c_int, _P]),
 }
 
 

@@ -1,6 +1,6 @@
 """A module set of the default family, and how it is stored."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import ClassVar, Self
 
 import numpy as np
@@ -16,6 +16,8 @@ from actiserv_core.rules.queue import Modules, Queue
 from actiserv_core.rules.scaling import Scaling
 
 MOST_MODULES = 8
+
+_PLACER_FORMAT = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +35,13 @@ class RulesClassifier(Modules, Classifier):
     def mask_shape(self) -> tuple[int, int]:
         widest = max(len(module.projection) for module in self.modules)
         return len(self.module_of) + len(self.modules), widest
+
+    @property
+    def format(self) -> int:
+        return 1 if self.placer is None else _PLACER_FORMAT
+
+    def in_format(self, latest: int) -> Self:
+        return self if latest >= _PLACER_FORMAT else replace(self, placer=None)
 
     def split_mask(self, mask: Bools) -> list[Bools]:
         """A mask (..., rules, dimensions), module by module. Bits past a module's are ignored."""
@@ -52,6 +61,8 @@ class RulesClassifier(Modules, Classifier):
             module.write(out)
         self.novelty.write(out)
         out.put("i1", self.prototypes)
+        if self.placer is not None:
+            self.placer.write(out)
 
     @classmethod
     def read(cls, source: Reader, header: Header) -> Self:
@@ -68,4 +79,7 @@ class RulesClassifier(Modules, Classifier):
         free = free_level_count(header.sensors)
         novelty = Novelty.read(source, activities=activities, features=free)
         prototypes = source.array("i1", activities, features)
-        return cls(header.sensors, scaling, module_of, modules, novelty, prototypes)
+        placer = None
+        if source.version >= _PLACER_FORMAT:
+            placer = Module.read(source, answers=2, features=features)
+        return cls(header.sensors, scaling, module_of, modules, novelty, prototypes, placer=placer)

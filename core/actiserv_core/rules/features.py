@@ -46,6 +46,11 @@ def free_level_count(sensors: Profile) -> int:
     return LEVELS_PER_SIGNAL * layout_of(sensors).free
 
 
+def up_in(features: Ints, sensors: Profile) -> Ints:
+    """The direction of "up" (n, 3), in Q14."""
+    return features[:, LEVELS_PER_SIGNAL * layout_of(sensors).basic :][:, :3]
+
+
 def features_of(windows: Counts, sensors: Profile) -> Counts:
     """All features (n, feature_count) of any number of windows (n, 128, axes)."""
     if in_c():

@@ -1,13 +1,14 @@
 """The dynamic queue: the module that answered last is asked first."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from actiserv_core.arrays import Counts, Floats, Ints
 from actiserv_core.model.classifier import Evidence
 from actiserv_core.model.fixed import BIT, exp2, log2
-from actiserv_core.rules.features import describe, feature_count
+from actiserv_core.model.placement import Clues
+from actiserv_core.rules.features import describe, feature_count, up_in
 from actiserv_core.rules.module import Module
 from actiserv_core.rules.novelty import Novelty
 from actiserv_core.rules.scaling import Scaling
@@ -19,13 +20,17 @@ SURE = 5 * BIT
 
 @dataclass(frozen=True, eq=False)
 class Modules:
-    """What a device runs of a set. `module_of` gives each activity's module."""
+    """What a device runs of a set. `module_of` gives each activity's module.
+
+    The `placer` has one rule, "on a leg", and its complement. It stands outside the queue.
+    """
 
     sensors: Profile
     scaling: Scaling
     module_of: Ints
     modules: tuple[Module, ...]
     novelty: Novelty
+    placer: Module | None = field(default=None, kw_only=True)
 
 
 class Queue:
@@ -41,15 +46,14 @@ class Queue:
         self._order = list(range(len(weights)))
 
     def __call__(self, windows: Counts) -> Evidence:
-        features = self._describe(windows, self._order[0])
+        features = self._describe(windows, self._set.modules[self._order[0]])
         opinions: dict[int, tuple[Ints, Ints]] = {}
         scores = np.empty((len(windows), len(self._even_odds)), np.int64)
         for row in range(len(windows)):
             within, doubts = self._even_odds.copy(), {}
             for module in self._order:
                 if module not in opinions:
-                    if features.shape[1] <= self._set.modules[module].columns[-1]:
-                        features = self._describe(windows, module)
+                    features = self._describe(windows, self._set.modules[module], features)
                     opinions[module] = self._ask(module, features)
                 shares, doubt = opinions[module]
                 within[self._members[module]], doubts[module] = shares[row], int(doubt[row])
@@ -59,11 +63,20 @@ class Queue:
             best = int(self._set.module_of[scores[row].argmax()])
             self._order.remove(best)
             self._order.insert(0, best)
-        return Evidence(scores, self._set.novelty.flags(features))
+        return Evidence(scores, self._set.novelty.flags(features), self._clues(windows, features))
 
-    def _describe(self, windows: Counts, index: int) -> Ints:
-        """Only as many features as one module needs."""
-        sensors, last = self._set.sensors, self._set.modules[index].columns[-1]
+    def _clues(self, windows: Counts, features: Ints) -> Clues | None:
+        if (placer := self._set.placer) is None:
+            return None
+        standard = self._set.scaling(self._describe(windows, placer, features))
+        on_leg, elsewhere = placer.score(standard, placer.weights(None)).T
+        return Clues(on_leg - elsewhere, up_in(features, self._set.sensors))
+
+    def _describe(self, windows: Counts, module: Module, known: Ints | None = None) -> Ints:
+        """Only as many features as one module needs, unless they are known already."""
+        sensors, last = self._set.sensors, module.columns[-1]
+        if known is not None and last < known.shape[1]:
+            return known
         return describe(windows, sensors, gait=last >= feature_count(sensors, gait=False))
 
     def _ask(self, index: int, features: Ints) -> tuple[Ints, Ints]:

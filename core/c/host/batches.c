@@ -40,9 +40,11 @@ void actiserv_host_describe(int sensors, const int16_t *windows, int count, int 
  * reliability, the unknown flag, the steps, and a score for each activity.
  */
 void actiserv_host_decide(actiserv_state *state, const actiserv_set *set, actiserv_walk *walk,
-                          const int16_t *windows, int count, int width, int64_t *rows) {
+                          actiserv_placement *placement, const int16_t *windows, int count,
+                          int width, int64_t *rows) {
     state->set = *set;
     state->walk = *walk;
+    state->placement = *placement;
     for (; count > 0; count--, windows += WINDOW * width) {
         actiserv_result result;
         take_window(state, windows, width);
@@ -56,4 +58,5 @@ void actiserv_host_decide(actiserv_state *state, const actiserv_set *set, actise
         for (int at = 0; at < set->activities; at++) *rows++ = state->scores[at];
     }
     *walk = state->walk;
+    *placement = state->placement;
 }

@@ -1,5 +1,7 @@
-/* The likeliest sequence of activities, as model/recurrence.py's `viterbi` finds it. */
+/* The likeliest sequence of activities, as model/recurrence.py's `best_path` finds it. */
 #include "../actiserv_internal.h"
+
+enum { MOST_STATES = ACTISERV_MOST_ACTIVITIES + 1 }; /* and a stop in a ride */
 
 static int best_of(const int64_t *values, int count) {
     int best = 0;
@@ -10,8 +12,7 @@ static int best_of(const int64_t *values, int count) {
 /* `costs` is (from, to). `evidence` and `came_from` have a row for each of 1 or more windows. */
 void actiserv_host_viterbi(const int64_t *costs, const int16_t *evidence, size_t windows, int count,
                            uint8_t *came_from, int64_t *path) {
-    int64_t best[ACTISERV_MOST_ACTIVITIES], next[ACTISERV_MOST_ACTIVITIES];
-    int64_t ways[ACTISERV_MOST_ACTIVITIES];
+    int64_t best[MOST_STATES], next[MOST_STATES], ways[MOST_STATES];
     for (int to = 0; to < count; to++) best[to] = evidence[to];
     for (size_t row = 1; row < windows; row++) {
         for (int to = 0; to < count; to++) {

@@ -1,5 +1,7 @@
 """Trains a set of the default family further: for one wearer, or for a community."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from actiserv_core.arrays import Bools, Floats
@@ -167,8 +169,8 @@ def _trained_further(
             teacher = start._replace(biases=np.where(known, start.biases, -np.inf))
         modules.append(fit_module(start, reads, members, lessons, schedule, rng, teacher=teacher))
     prototypes = prototypes_of(lessons, header)
-    return RulesClassifier(
-        header.sensors, before.scaling, module_of, tuple(modules), novelty, prototypes
+    return replace(
+        before, module_of=module_of, modules=tuple(modules), novelty=novelty, prototypes=prototypes
     )
 
 

@@ -3,9 +3,12 @@
 import hashlib
 from typing import Annotated, Any
 
-from fastapi import Header, Response
+from fastapi import Header, Query, Response
 
 IfNoneMatch = Annotated[str | None, Header(description="The ETag of the last answer.")]
+ModelFormat = Annotated[
+    int, Query(alias="format", ge=1, description="The latest model format that the device reads.")
+]
 
 _ETAG = {"ETag": {"description": "Send it back as If-None-Match.", "schema": {"type": "string"}}}
 CONDITIONAL: dict[int | str, dict[str, Any]] = {

@@ -6,18 +6,20 @@ that it can affect is classified again.
 
 import hashlib
 import math
+from array import array
 from collections.abc import Iterator, Sequence
 from datetime import timedelta
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
-from sqlalchemy import bindparam, delete, func, select
+from sqlalchemy import bindparam, delete, func, select, update
 from sqlalchemy.orm import Session
 
 from actiserv import Recording
 from actiserv_core.day.clock import local_offsets_min
 from actiserv_core.day.tracking import classify_and_measure
+from actiserv_core.model.placement import Placement, unknown_placement
 from actiserv_core.signal.grid import HOP_S, LONGEST_GAP_S, WINDOW_S
 from actiserv_core.signal.recording import Span, require_usable_rate
 from actiserv_core.signal.windows import Windows, cut_windows
@@ -55,7 +57,12 @@ _IS_NEAR = (
 _SIZE_OF_NEAR = select(func.sum(func.length(LiveBatch.readings))).where(_IS_NEAR)
 _NEAR = (
     select(
-        LiveBatch.number, LiveBatch.android, LiveBatch.first_s, LiveBatch.last_s, LiveBatch.readings
+        LiveBatch.number,
+        LiveBatch.android,
+        LiveBatch.first_s,
+        LiveBatch.last_s,
+        LiveBatch.readings,
+        LiveBatch.placement,
     )
     .where(_IS_NEAR)
     .order_by(LiveBatch.first_s)
@@ -92,11 +99,15 @@ def _take(session: Session, wearer: Wearer, message: Message, how: Pushing) -> P
     receipt.sensors = recording.sensors
     if recording.duration_s > WINDOW_S:
         require_usable_rate(recording.rate_hz, name="The stream")
+    placement = _placement_before(batch, near)
     for hop, stretch in _stretches(recording):
-        _classify(session, wearer, hop, stretch, batch, how)
+        _classify(session, wearer, hop, stretch, batch, how, placement)
         if how.activity:
             for key, piece in _whole_pieces(hop, stretch, near):
                 receipt.recordings += _collect(session, wearer, key, piece, how.activity)
+    if placement != unknown_placement():
+        this = {"wearer_id": wearer.id, "sha256": batch.sha256}
+        session.execute(update(LiveBatch).filter_by(**this).values(placement=placement.tolist()))
     return receipt
 
 
@@ -127,6 +138,12 @@ def _neighbours(session: Session, batch: LiveBatch) -> Sequence[Any]:
     return connection.execute(_NEAR, asked).all()
 
 
+def _placement_before(batch: LiveBatch, near: Sequence[Any]) -> Placement:
+    """The walk that showed it may be hours ago, long out of any message's reach."""
+    earlier = [other.placement for other in near if other.first_s < batch.first_s]
+    return array("h", earlier[-1]) if earlier and earlier[-1] else unknown_placement()
+
+
 def _stretches(recording: Recording) -> Iterator[tuple[int, Recording]]:
     """Each run without a gap, from its first whole hop since 1970 on, with that hop's number."""
     cuts = np.flatnonzero(np.diff(recording.time_s) > LONGEST_GAP_S) + 1
@@ -146,11 +163,18 @@ def _between(run: Recording, start_s: float, end_s: float) -> Recording:
 
 
 def _classify(
-    session: Session, wearer: Wearer, hop: int, stretch: Recording, batch: LiveBatch, how: Pushing
+    session: Session,
+    wearer: Wearer,
+    hop: int,
+    stretch: Recording,
+    batch: LiveBatch,
+    how: Pushing,
+    placement: Placement,
 ) -> None:
     model, zone = model_to_read(session, wearer, stretch.sensors), how.zone
     clock = (lambda when: when.astimezone(zone)) if zone else None
-    track = classify_and_measure(model, [stretch]).track("push", hop * HOP_S, clock)
+    measured = classify_and_measure(model, [stretch], placement=placement)
+    track = measured.track("push", hop * HOP_S, clock)
     # Earlier windows were only the run-up: they have been judged with a past of their own.
     run_up = max(0, math.floor((batch.first_s - WINDOW_S - LONGEST_GAP_S) / HOP_S) - hop)
     if not len(track := track[run_up:]):

@@ -1,6 +1,6 @@
 from datetime import datetime
 
-from sqlalchemy import BigInteger, ForeignKey, Index
+from sqlalchemy import JSON, BigInteger, ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column
 
 from actiserv_server.storage.base import Base, now
@@ -25,3 +25,5 @@ class LiveBatch(Base):
     received_at: Mapped[datetime] = mapped_column(default=now, index=True)
     readings: Mapped[bytes]
     """Rows of `readings.ROW`."""
+    placement: Mapped[list[int] | None] = mapped_column(JSON(none_as_null=True))
+    """What the recogniser then remembered of a leg, for the next message to go on from."""

@@ -7,6 +7,7 @@ from actiserv_server.http.dependencies import RowId, Transaction, busy
 from actiserv_server.http.downloads import (
     CONDITIONAL,
     IfNoneMatch,
+    ModelFormat,
     etag_headers,
     file_route,
     model_file,
@@ -34,9 +35,10 @@ def sync_device(
     session: Transaction,
     response: Response,
     if_none_match: IfNoneMatch = None,
+    latest_format: ModelFormat = 1,
 ) -> SyncState | Response:
     """The signed release that the device should run, and what the wearer should be told."""
-    standing = sync.standing_of(session, wearer)
+    standing = sync.standing_of(session, wearer, latest_format)
     headers = etag_headers(standing.fingerprint())
     response.headers.update(headers)
     return unchanged(if_none_match, headers) or standing.signed(session)
@@ -54,10 +56,14 @@ def download_set(
 
 @own.get("/model", **file_route(conditional=True))
 def download_model(
-    wearer: CurrentWearer, session: Transaction, if_none_match: IfNoneMatch = None
+    wearer: CurrentWearer,
+    session: Transaction,
+    if_none_match: IfNoneMatch = None,
+    latest_format: ModelFormat = 1,
 ) -> Response:
     """The release in force as one `.model` file."""
-    return model_file(service.model_for(session, wearer).to_bytes(), "own", if_none_match)
+    model = service.model_for(session, wearer).in_format(latest_format)
+    return model_file(model.to_bytes(), "own", if_none_match)
 
 
 @own.get("/releases")
@@ -68,9 +74,11 @@ def list_releases(wearer: CurrentWearer, page: Paging) -> Page[ReleaseView]:
 
 
 @own.get("/releases/{number}/model", **file_route())
-def download_release(number: RowId, wearer: CurrentWearer, session: Transaction) -> Response:
+def download_release(
+    number: RowId, wearer: CurrentWearer, session: Transaction, latest_format: ModelFormat = 1
+) -> Response:
     """An earlier release as one `.model` file, unless it was withdrawn."""
-    model = service.model_of(service.find_release(session, wearer, number))
+    model = service.model_of(service.find_release(session, wearer, number), latest_format)
     return model_file(model.to_bytes(), f"release-{number}")
 
 
@@ -94,15 +102,20 @@ def list_wearer_outcomes(wearer: NamedWearer, page: Paging) -> Page[OutcomeView]
 
 
 @admin.get("/wearers/{wearer_id}/model", **file_route())
-def download_wearer_model(wearer: NamedWearer, session: Transaction) -> Response:
+def download_wearer_model(
+    wearer: NamedWearer, session: Transaction, latest_format: ModelFormat = 1
+) -> Response:
     """The release in force as one `.model` file."""
-    return model_file(service.model_for(session, wearer).to_bytes(), wearer.id)
+    model = service.model_for(session, wearer).in_format(latest_format)
+    return model_file(model.to_bytes(), wearer.id)
 
 
 @admin.get("/wearers/{wearer_id}/releases/{number}/model", **file_route())
-def download_wearer_release(number: RowId, wearer: NamedWearer, session: Transaction) -> Response:
+def download_wearer_release(
+    number: RowId, wearer: NamedWearer, session: Transaction, latest_format: ModelFormat = 1
+) -> Response:
     """An earlier release as one `.model` file, unless it was withdrawn."""
-    return download_release(number, wearer, session)
+    return download_release(number, wearer, session, latest_format)
 
 
 @admin.post("/wearers/{wearer_id}/rollback", status_code=201)

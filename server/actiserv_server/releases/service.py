@@ -11,6 +11,7 @@ from sqlalchemy import bindparam, select, update
 from sqlalchemy.orm import Session
 
 from actiserv import Model
+from actiserv_core.model.binary import LATEST_FORMAT
 from actiserv_core.signal.grid import Profile
 from actiserv_server.audit.service import acting, record
 from actiserv_server.errors import NotFoundError
@@ -75,16 +76,16 @@ def model_to_read(session: Session, wearer: Wearer, sensors: Profile) -> Model:
     return _parsed(bytes_of(shared_set(session, sensors)), None)
 
 
-def model_of(release: Release) -> Model:
+def model_of(release: Release, latest_format: int = LATEST_FORMAT) -> Model:
     if release.withdrawn:
         raise NotFoundError(f"Release {release.number} was withdrawn.", code="withdrawn")
-    return _parsed(bytes_of(release.module_set), release.mask)
+    return _parsed(bytes_of(release.module_set), release.mask, latest_format)
 
 
 @lru_cache(64)
-def _parsed(set_bytes: bytes, mask: bytes | None) -> Model:
+def _parsed(set_bytes: bytes, mask: bytes | None, latest_format: int = LATEST_FORMAT) -> Model:
     """A phone that pushes needs its model every second."""
-    return Model.from_bytes(set_bytes).with_mask(mask)
+    return Model.from_bytes(set_bytes).with_mask(mask).in_format(latest_format)
 
 
 def find_release(session: Session, wearer: Wearer, number: int) -> Release:

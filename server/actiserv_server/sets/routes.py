@@ -1,8 +1,9 @@
 from fastapi import Response
 from sqlalchemy import select
 
+from actiserv import Model
 from actiserv_server.http.dependencies import RowId, Transaction
-from actiserv_server.http.downloads import file_route, model_file
+from actiserv_server.http.downloads import ModelFormat, file_route, model_file
 from actiserv_server.http.paging import Paging
 from actiserv_server.http.routers import admin_router
 from actiserv_server.http.schemas import Page
@@ -29,9 +30,12 @@ def get_set(set_id: RowId, session: Transaction) -> SetDetail:
 
 
 @admin.get("/sets/{set_id}/model", **file_route())
-def download_any_set(set_id: RowId, session: Transaction) -> Response:
+def download_any_set(
+    set_id: RowId, session: Transaction, latest_format: ModelFormat = 1
+) -> Response:
     """The set as a `.model` file, with no mask."""
-    return model_file(population.bytes_of(population.find_set(session, set_id)), f"set-{set_id}")
+    model = Model.from_bytes(population.bytes_of(population.find_set(session, set_id)))
+    return model_file(model.in_format(latest_format).to_bytes(), f"set-{set_id}")
 
 
 @admin.get("/recognised")

@@ -8,10 +8,12 @@ from hypothesis import strategies as st
 
 from actiserv import Model
 from actiserv_core.model.fixed import BIT
+from actiserv_core.model.header import MOST_ACTIVITIES, Header
 from actiserv_core.model.rides import through_stops
 from actiserv_core.model.timeline import smoothed
 from actiserv_core.signal.grid import PROFILES
 from actiserv_learning.headers import transitions_for
+from rig.device.reference import in_numpy
 
 NAMES = ("other", "sitting", "vehicle", "walking")
 OTHER, SITTING, VEHICLE, WALKING = range(4)
@@ -69,3 +71,44 @@ def test_the_starter_rides_through_a_stop_and_a_studys_set_with_the_same_names_d
     assert runs_of(smoothed(header, scores, first)) == [(said[0], 120)]
     plain = replace(header, transitions=transitions_for(header.activities, {}))
     assert runs_of(smoothed(plain, scores, first)) == runs_of(said)
+
+
+def in_hindsight(*runs, header=None):
+    """Each run is an activity, its windows, and the bits by which each speaks for it."""
+    header = header or Model.starter().header
+    names, lengths, bits = zip(*runs, strict=True)
+    said = np.equal.outer(np.repeat(names, lengths), header.activities)
+    scores = (said * np.repeat(bits, lengths)[:, None] * BIT).astype(int)
+    first = np.arange(len(scores)) == 0
+    path = smoothed(header, scores, first)
+    with in_numpy():
+        np.testing.assert_array_equal(smoothed(header, scores, first), path)
+    return [(header.activities[answer], length) for answer, length in runs_of(path)]
+
+
+def test_spells_too_weak_to_be_a_ride_alone_are_one_together():
+    wait, spell, stop = ("still", 60, 4), ("vehicle", 20, 1), ("still", 15, 4)
+    assert in_hindsight(wait, spell, wait) == [("still", 140)]
+    ride = [spell, stop] * 4 + [spell]
+    assert in_hindsight(wait, *ride, wait) == [("still", 60), ("vehicle", 160), ("still", 60)]
+
+
+def test_a_recording_needs_a_little_more_evidence_to_begin_on_a_ride():
+    for ride in "vehicle", "cycling":
+        assert in_hindsight((ride, 3, 1), ("walking", 2, 1)) == [("walking", 5)]
+        assert in_hindsight((ride, 6, 1), ("walking", 2, 1)) == [(ride, 8)]
+
+
+@pytest.mark.parametrize("between", [("still", 120, 8), ("walking", 10, 8)])
+def test_a_long_wait_or_a_walk_parts_two_rides(between):
+    ride = ("vehicle", 40, 8)
+    assert in_hindsight(ride, between, ride) == [ride[:2], between[:2], ride[:2]]
+
+
+@pytest.mark.parametrize("rest", ["still", "desk"])
+def test_the_largest_set_has_room_for_a_stop_if_it_knows_rest(rest):
+    names = ("vehicle", rest, *map(str, range(MOST_ACTIVITIES - 2)))
+    chain = transitions_for(names, {(name, "vehicle"): 0.005 for name in names})
+    runs = ("vehicle", 20, 8), (rest, 20, 8), ("vehicle", 20, 8)
+    found = in_hindsight(*runs, header=Header("accel", names, names, chain))
+    assert len(found) == (1 if rest == "still" else 3)

@@ -1,6 +1,7 @@
 // Asking the service what is new. While nothing is, that is one request with no body either way.
 
 import { ModelError, RefusedError } from "../errors.js";
+import { MODEL_FORMAT } from "../runtime.js";
 import { sha256 } from "../sha256.js";
 import { ignoreStorageError, readSealed, seal } from "../stores/store.js";
 import { notOurService } from "./transport.js";
@@ -57,7 +58,7 @@ export async function fetchState(api, releases, store, key) {
   const last = await readSealed(store, key).catch(ignoreStorageError);
   // It does not stand if the release that it named has since been lost.
   const known = last?.etag && [null, releases.current?.number].includes(last.number) ? last : null;
-  const answer = await api("GET", "/v1/sync", { etag: known?.etag });
+  const answer = await api("GET", `/v1/sync?format=${MODEL_FORMAT}`, { etag: known?.etag });
   if (answer.status === 304) {
     if (!known) throw notOurService();
     return known;
