@@ -44,12 +44,21 @@ def figures(tried: Sequence[trials.Trial]) -> dict[str, float]:
     for (source, activity), share in trials.recalls(tried).items():
         if activity == "cycling":
             found[f"cycling: {source.partition('/')[0]}"] = share
-    for source, share in trials.postures_named(tried).items():
-        found[f"sitting and standing by name: {source.partition('/')[0]}"] = share
     return {title: 100 * share for title, share in found.items()}
 
 
-def sources_left_out(corpus: Sequence[Path]) -> Table:
+def postures(tried: Sequence[trials.Trial]) -> Table:
+    rows: list[list[str | float | None]] = []
+    for (source, placement), named in trials.postures_after_a_walk(tried).items():
+        upright = [named[name] for name in ("sitting", "standing") if name in named]
+        rightly, wrongly = (100 * np.mean(upright, axis=0)).tolist()
+        lying = 100 * named["lying"].wrongly if "lying" in named else None
+        rows.append([f"{placement}: {source.partition('/')[0]}", rightly, wrongly, lying])
+    titles = ["sitting and standing, by name", "by the other's name", "lying, by either name"]
+    return Table("postures", ["", *titles], sorted(rows, key=lambda row: str(row[0])))
+
+
+def sources_left_out(corpus: Sequence[Path]) -> list[Table]:
     bouts = read_corpus(corpus)
     pool = Pool.draw(bouts, POOL_WINDOWS, np.random.default_rng(0))
     plain = left_out(bouts, pool, "accel")
@@ -59,7 +68,7 @@ def sources_left_out(corpus: Sequence[Path]) -> Table:
         "the same, used": figures(left_out(bouts, pool, "accel+gyro")),
     }
     rows = [[title, *(c.get(title) for c in columns.values())] for title in columns["all sources"]]
-    return Table("left out", ["", *columns], rows)
+    return [Table("left out", ["", *columns], rows), postures(plain)]
 
 
 @click.command()
@@ -70,7 +79,7 @@ def main(wild: Path, corpus: tuple[Path, ...], write: bool) -> None:
     """Score the shipped starters on the study WILD, and new ones on each source of CORPUS."""
     with threadpool_limits(1):
         tables = [strangers(list(first_answers(read_study(wild, warn=lambda _: None))))]
-        tables += [sources_left_out(corpus)] if corpus else []
+        tables += sources_left_out(corpus) if corpus else []
     for table in tables:
         click.echo(table.markdown())
         if write:

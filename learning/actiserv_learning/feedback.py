@@ -64,9 +64,9 @@ class Feedback:
 
 
 def _told_by_angle(model: Model) -> list[str]:
-    """A set that has `still` beside its postures does not know where the device is worn.
+    """A set that has `still` beside its postures tells them by the last walk, if at all.
 
-    Its guesses at rest are then as wrong on every day, and more of them would only harden it.
+    Learning from those guesses would tie a posture to whatever angle the device had that day.
     """
     at_rest = activities_in(model.header, STILL)
     return at_rest if STILL in at_rest and len(at_rest) > 1 else []

@@ -15,6 +15,7 @@ from actiserv_learning.families import family_named
 from actiserv_learning.headers import header_for
 from actiserv_learning.likeness import alike_groups
 from actiserv_learning.settings import Settings
+from actiserv_learning.starter.pool import placements_of
 from actiserv_learning.starter.sample import corpus_sample
 
 _CHECK_WINDOWS = 4000
@@ -43,7 +44,7 @@ class Origin:
 
     def forgotten(self, new: Model, old: Model) -> str | None:
         """What `new` loses of `old` on the corpus, in words, or None."""
-        placement = np.array([name.rpartition("/")[2] for name in self.corpus.wearer.tolist()])
+        placement = placements_of(self.corpus)
         places = {f"the placement {name}": placement == name for name in np.unique(placement)}
         return _lost(new, old, self.corpus, places)
 

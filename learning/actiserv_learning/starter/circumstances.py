@@ -19,7 +19,7 @@ def on_other_roads(
 ) -> None:
     """A quarter of the rides are made up, exercise bikes get a road, and some walks a rattle."""
     made_up = (kind == "vehicle") & (rng.random(len(kind)) < 0.25)
-    moves[made_up] = shaking.ride(up[made_up], rng) * between(0.25, 1.4, made_up.sum(), rng)
+    moves[made_up] = shaking.ride(up[made_up], rng) * between(0.2, 1.5, made_up.sum(), rng)
 
     def road(up: Floats, above_samples: float) -> Floats:
         borrowed = stock.borrow(stock.kind == "vehicle", up, pace=(0.8, 2))
@@ -27,7 +27,7 @@ def on_other_roads(
 
     cycling = kind == "cycling"
     # A body that barely moves on its bicycle shows the ride by the road alone.
-    rough, gentle = (between(*within, cycling.sum(), rng) for within in [(2, 6), (0.3, 3)])
+    rough, gentle = (between(*within, cycling.sum(), rng) for within in [(1.5, 8), (0.3, 3)])
     rough_ms2 = np.where(size_ms2(moves[cycling]) < 2, rough, gentle)
     moves[cycling] += scaled_to(road(up[cycling], 4), rough_ms2)
     rattling = (kind == "walking") & (rng.random(len(kind)) < 0.15)
@@ -41,7 +41,7 @@ def with_busy_hands(
     hands = np.isin(stock.kind, [STILL, OTHER]) & np.isin(stock.placement, ["wrist", "hand"])
     busy = rng.random(len(kind)) < 0.5 * (kind == "vehicle") + 0.2 * (kind == "walking")
     hand = stock.borrow(hands, up[busy], pace=(0.8, 1.2))
-    wanted_ms2 = between(0.07, 0.7, len(hand), rng) * size_ms2(moves[busy])
+    wanted_ms2 = between(0.07, 1.5, len(hand), rng) * size_ms2(moves[busy])
     moves[busy] += scaled_to(hand, np.minimum(wanted_ms2, 2 * size_ms2(hand)))
 
 

@@ -16,13 +16,13 @@ LEG_PLACEMENTS = ("pocket", "thigh")
 
 # An arm moves on stairs much as it does on the level.
 _STAIRS_AT_THE_WRIST = 0.6
+# Too few ever to beat `still`: one window cannot tell a posture. They give a wearer's set a start.
+_POSTURES_BY_NAME = 0.15
 _CHORE_MS2, _RESTLESS_MS2 = 0.7, 1.5
 
 
 def kind_of(bout: Bout) -> str:
-    """A gait, a ride, a posture on the leg, `still` for any other rest, or `other`."""
-    if bout.activity in ("sitting", "standing") and bout.placement in LEG_PLACEMENTS:
-        return bout.activity
+    """A gait, a ride, `still` for any rest, or `other`."""
     if bout.activity in (*POSTURES, STILL, "unworn"):
         return STILL
     return bout.activity if bout.activity in (*GAITS, *RIDES, "stairs") else OTHER
@@ -39,8 +39,8 @@ def draw_labels(
     labels = np.where(kind == "stairs", rng.choice(STAIRS, len(kind)), kind)
     gentle = np.isin(labels, STAIRS) & (placement == "wrist") & ~chance(_STAIRS_AT_THE_WRIST)
     labels = np.where(gentle, "walking", labels)
-    lying = (said == "lying") & (placement == "chest")
-    labels = np.where(lying, said, np.where(kind == OTHER, STILL, labels))
+    named = np.isin(said, POSTURES) & chance(_POSTURES_BY_NAME)
+    labels = np.where(named, said, np.where(kind == OTHER, STILL, labels))
     # Chores have their pauses, and rests their fidgeting.
     edge_ms2 = np.where(kind == OTHER, _CHORE_MS2, _RESTLESS_MS2)
     moving = chance(motion_ms2**4 / (motion_ms2**4 + edge_ms2**4))

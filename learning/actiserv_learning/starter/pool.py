@@ -8,13 +8,14 @@ import numpy as np
 
 from actiserv_core.arrays import Bools, Counts, Floats, Ints, Names
 from actiserv_core.signal.grid import Profile, to_counts
-from actiserv_core.signal.recording import OTHER
 from actiserv_learning.contexts import STILL, deviation_of
 from actiserv_learning.examples import Examples, features_of
-from actiserv_learning.starter import carrying, circumstances, motion, shaking
+from actiserv_learning.starter import circumstances, motion, shaking
+from actiserv_learning.starter.carrying import carried
 from actiserv_learning.starter.corpus import Bout
 from actiserv_learning.starter.labels import GAITS, POSTURES, draw_labels
 from actiserv_learning.starter.motion import between
+from actiserv_learning.starter.pedalling import pedalling_thigh
 from actiserv_learning.starter.stock import Stock
 
 POOL_WINDOWS = 300_000
@@ -22,7 +23,6 @@ POOL_WINDOWS = 300_000
 _BATCH = 5000
 _ANY_GAIT = (*GAITS, "stairs")
 _GENTLEST_GAIT_MS2 = 0.65  # below it lie the pauses of a walk, and the bouncing of a bus
-_FIDGETING_MS2 = 1.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +64,10 @@ class Pool:
         )
 
 
+def placements_of(examples: Examples) -> Names:
+    return np.array([name.rpartition("/")[2] for name in examples.wearer.tolist()])
+
+
 def without_sources(examples: Examples, sources: Collection[str]) -> Examples:
     kept = [name for name in examples.wearers if name.rpartition("/")[0] not in sources]
     return examples.of_wearers(kept)
@@ -77,43 +81,37 @@ def _draw(stock: Stock, count: int, rng: np.random.Generator) -> Pool:
     kind, placement = stock.kind[chosen], stock.placement[chosen]
     # The corpus hardly has a phone in the hand: on the stairs, in a bus or at rest.
     steadied = np.isin(kind, _ANY_GAIT) & (placement == "wrist") & chance(0.4)
-    placement = np.where(steadied, "hand", placement)
-    off_body = np.isin(kind, [STILL, "vehicle"]) & chance(0.45)
-    held = off_body & chance(0.6)
+    held = np.isin(kind, [STILL, "vehicle"]) & chance(0.2)
+    laid = (kind == STILL) & ~held & chance(0.05)
+    pedalling = (kind == "cycling") & chance(0.25)
+    placement = np.select([steadied | held, laid, pedalling], ["hand", "table", "thigh"], placement)
 
-    moves, gravity = _moves_of(stock, chosen, steadied, held & chance(0.7), rng)
-    motion_ms2 = deviation_of(moves)
-    said = np.where(off_body, kind, stock.said[chosen])
-    labels = draw_labels(kind, said, placement, motion_ms2, rng)
-
-    windows: Floats = moves + gravity * between(0.97, 1.03, count, rng)
-    # Some real rotation is replaced too, so that a made-up one gives away no source.
-    real = stock.has_gyroscope[chosen] & chance(0.7)
-    windows[~real, :, 3:] = motion.plausible_rotation(windows[~real, :, :3], rng)
-    windows = carrying.worn(windows, kind, placement, rng)
-    windows[held] = carrying.in_a_hand(windows[held], rng)
-    windows[off_body & ~held] = carrying.laid_down(windows[off_body & ~held], rng)
-
-    paused = np.isin(kind, _ANY_GAIT) & (motion_ms2 < _GENTLEST_GAIT_MS2)
-    # A wrist at rest can lie just as a pocket does, and would teach that no posture is ever told.
-    calm = np.isin(labels, [STILL, OTHER]) & (motion_ms2 < _FIDGETING_MS2) & ~off_body
-    misleading = paused | (calm & carrying.lies_as_in_a_pocket(windows) & chance(0.95))
-    counts = to_counts(circumstances.on_other_devices(windows, rng))
-    return Pool(counts, labels, stock.source[chosen], placement, real).take(~misleading)
-
-
-def _moves_of(
-    stock: Stock, chosen: Ints, steadied: Bools, trembling: Bools, rng: np.random.Generator
-) -> tuple[Floats, Floats]:
-    """The motion of the chosen bouts in other circumstances, and apart from it their gravity."""
     pace, vigour = stock.pace_and_vigour(chosen)
     windows = stock.cut(chosen, pace)
     windows[steadied] = motion.held_steady(windows[steadied], rng)
+    windows[pedalling] = pedalling_thigh(int(pedalling.sum()), rng)
+    vigour[laid] = 0
     gravity = motion.gravity_of(windows)
-    moves, up, kind = (windows - gravity) * vigour, gravity[:, 0, :3], stock.kind[chosen]
+    moves = (windows - gravity) * vigour
+    _vary(moves, gravity[:, 0, :3], kind, held, stock, rng)
+    motion_ms2 = deviation_of(moves)
+    said = np.where(held | laid, kind, stock.said[chosen])
+    labels = draw_labels(kind, said, placement, motion_ms2, rng)
+
+    windows = moves + gravity * between(0.97, 1.03, count, rng)
+    # Some real rotation is replaced too, so that a made-up one gives away no source.
+    real = (stock.has_gyroscope[chosen] | pedalling) & chance(0.7)
+    windows[~real, :, 3:] = motion.plausible_rotation(windows[~real, :, :3], rng)
+    counts = to_counts(circumstances.on_other_devices(carried(windows, placement, rng), rng))
+    paused = np.isin(kind, _ANY_GAIT) & (motion_ms2 < _GENTLEST_GAIT_MS2)
+    return Pool(counts, labels, stock.source[chosen], placement, real).take(~paused)
+
+
+def _vary(
+    moves: Floats, up: Floats, kind: Names, held: Bools, stock: Stock, rng: np.random.Generator
+) -> None:
     circumstances.on_other_roads(moves, up, kind, stock, rng)
     circumstances.with_busy_hands(moves, up, kind, stock, rng)
     circumstances.in_other_clothes(moves, rng)
-    count = int(trembling.sum())
-    moves[trembling] += shaking.tremor(count, rng) * between(0.05, 0.35, count, rng)
-    return moves, gravity
+    count = int(held.sum())
+    moves[held] += shaking.tremor(count, rng) * between(0.05, 0.35, count, rng)

@@ -27,19 +27,17 @@ class _Kind:
 _KINDS = {
     "walking": _Kind(0.32, pace=(0.7, 1.25), vigour=(0.28, 1.4)),
     "running": _Kind(0.07, vigour=(0.7, 1.25)),
-    "upstairs": _Kind(0.07, pace=(0.85, 1.25)),
-    "downstairs": _Kind(0.07, pace=(0.85, 1.3)),
+    "upstairs": _Kind(0.07, pace=(0.75, 1.4), vigour=(0.5, 1.4)),
+    "downstairs": _Kind(0.07, pace=(0.75, 1.4), vigour=(0.5, 1.4)),
     "stairs": _Kind(0.01),
     "cycling": _Kind(0.09, pace=(0.7, 1.4)),
-    "vehicle": _Kind(0.13, pace=(0.6, 1.4), vigour=(0.25, 1.4)),
+    "vehicle": _Kind(0.13, pace=(0.6, 1.4), vigour=(0.15, 1.5)),
     OTHER: _Kind(0.16, pace=(0.7, 1.4)),
-    STILL: _Kind(0.13, pace=(0.7, 1.4), vigour=(0.5, 2)),
-    "sitting": _Kind(0.08, vigour=(0.5, 2.5)),
-    "standing": _Kind(0.06, vigour=(0.5, 2.5)),
+    STILL: _Kind(0.24, pace=(0.7, 1.4), vigour=(0.5, 2)),
 }
 _VIGOUR_BY_PACE = 0.7
-# The corpus's cyclists mostly have a watch, and its climbers something on the leg.
-_SCARCE = ((["cycling"], LEG_PLACEMENTS, 3), (STAIRS, ["chest"], 2))
+# The corpus's cyclists mostly have a watch, and its climbers something strapped to a limb.
+_SCARCE = ((["cycling"], LEG_PLACEMENTS, 3), (STAIRS, ["chest", "pocket"], 2))
 # They are walking on the spot, and would teach that walking is `other`.
 _UNTAUGHT = ("stepper", "cross-trainer")
 

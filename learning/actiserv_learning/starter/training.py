@@ -26,17 +26,17 @@ from actiserv_learning.rules.novelty import fit_novelty
 from actiserv_learning.rules.plans import module_numbers
 from actiserv_learning.rules.quantise import scaling_for
 from actiserv_learning.starter.labels import GAITS, POSTURES, RIDES, STAIRS
+from actiserv_learning.starter.placer import fit_placer
 
-_DIMENSIONS = {MOVING: 128, STILL: 40}
+_DIMENSIONS = {MOVING: 120, STILL: 40}
 _STEPS = {MOVING: 16_000, STILL: 6000}
 _RATE = 4e-3
 _NOISE = 0.1  # the pool is varied already
 # A stranger's windows mislead alike, one after another, so each counts for less than a study's.
 _SHARPNESS = 0.45
 # A study has as much of the stairs as of walking, and a day has not. A walk that is taken for
-# something else loses its steps, and a posture must be named although `still` is true of it too.
-_BIAS_BITS = {**dict.fromkeys(STAIRS, -0.45), "vehicle": -0.35, OTHER: -0.3}
-_BIAS_BITS |= {"sitting": 0.45, "standing": 0.45}
+# something else loses its steps. A posture is for the remembered placement to name.
+_BIAS_BITS = {**dict.fromkeys(STAIRS, -0.45), OTHER: -0.3, **dict.fromkeys(POSTURES, -1.0)}
 # Most of a day is rest. Each module's "not mine" leans that way.
 _COMPLEMENT_BITS = {MOVING: 0.4, STILL: -0.4}
 # Against a study's chain: a ride begins seldom and lasts minutes, and a pick-up takes seconds.
@@ -44,8 +44,6 @@ _ENTERING = dict.fromkeys(RIDES, 0.005)
 _LEAVING = {**dict.fromkeys(RIDES, 0.2), OTHER: 4.0}
 # People walk to the stairs.
 _STRAIGHT_TO_STAIRS = 0.02
-# A device does not get into a pocket, or out of it, without being moved.
-_POCKETED_UNSEEN = 0.05
 _KNOWN_SHARE = 0.99
 
 
@@ -57,8 +55,8 @@ def train_starter(examples: Examples, rng: np.random.Generator) -> Model:
     module_of, modules = module_numbers(header), []
     for index, context in enumerate(sorted(_DIMENSIONS)):
         members, reads = module_of == index, _reads(examples.sensors, gait=context == MOVING)
-        # The corpus carries a moving device in so few ways that its axes give away a source.
-        learns = reads & ~axis_features(examples.sensors) if context == MOVING else reads
+        # The corpus carries a device in so few ways that its axes give away a source.
+        learns = reads & ~axis_features(examples.sensors)
         start = random_network(int(learns.sum()), _DIMENSIONS[context], members.sum() + 1, rng)
         schedule = Schedule(_STEPS[context], _RATE, _NOISE)
         module = _widened(fit_module(start, learns, members, lessons, schedule, rng), reads)
@@ -66,7 +64,8 @@ def train_starter(examples: Examples, rng: np.random.Generator) -> Model:
         modules.append(_weighed(module, [*bits, _COMPLEMENT_BITS[context]]))
     novelty, prototypes = _novelty(examples, header, rng), prototypes_of(lessons, header)
     parts = scaling, module_of, tuple(modules), novelty, prototypes
-    return assemble(header, RulesClassifier(examples.sensors, *parts))
+    placer = fit_placer(examples, scaling, rng) if set(POSTURES) & set(header.activities) else None
+    return assemble(header, RulesClassifier(examples.sensors, *parts, placer=placer))
 
 
 def _header(examples: Examples) -> Header:
@@ -74,8 +73,6 @@ def _header(examples: Examples) -> Header:
     weights = {(a, b): _LEAVING.get(a, 1) * _ENTERING.get(b, 1) for a in names for b in names}
     for pair in product(set(names).difference(GAITS), STAIRS):
         weights[pair] *= _STRAIGHT_TO_STAIRS
-    for posture in POSTURES:
-        weights[STILL, posture] = weights[posture, STILL] = _POCKETED_UNSEEN
     contexts = tuple(STILL if name in (STILL, *POSTURES) else MOVING for name in names)
     return Header(examples.sensors, names, contexts, transitions_for(names, weights))
 

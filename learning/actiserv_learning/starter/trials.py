@@ -3,6 +3,8 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import cycle
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,23 +17,32 @@ from actiserv_learning.evaluation.first_answer import is_right, truth_of
 from actiserv_learning.examples import Examples
 from actiserv_learning.gravity import without_gravity
 from actiserv_learning.starter.corpus import Bout
-from actiserv_learning.starter.labels import LEG_PLACEMENTS, kind_of
+from actiserv_learning.starter.labels import POSTURES, kind_of
 from actiserv_learning.starter.pool import without_sources
 from actiserv_learning.starter.training import train_starter
 
 _MOST_WINDOWS = 47  # a minute of each bout
 _FEWEST_WINDOWS = 20
+_WALK_WINDOWS = 12
 _CALIBRATING_WINDOWS = 300
 
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """The live answers to one bout."""
+    """The live answers to one bout alone and, for a posture, to the same after a walk."""
 
     bout: Bout
     answers: Names
     right: Bools
     belief: Ints
+    after_a_walk: Names | None
+
+
+class Named(NamedTuple):
+    """The shares of a posture's windows that get its name, and that get another posture's."""
+
+    rightly: float
+    wrongly: float
 
 
 def try_left_out(
@@ -49,12 +60,33 @@ def try_left_out(
 
 
 def try_bouts(model: Model, bouts: Iterable[Bout]) -> Iterator[Trial]:
+    usable = [bout for bout in bouts if bout.has_gyroscope or model.sensors != "accel+gyro"]
+    names, walks = np.array(model.activities), _walks_before(usable)
+    for bout in usable:
+        windows, after_a_walk = _windows(bout, model.sensors), None
+        decided = Decider(model)(windows)
+        right = is_right(bout.activity, names[decided.live], decided.unknown)
+        if bout in walks:
+            decide, walk = Decider(model), _windows(walks[bout], model.sensors)
+            decide(walk[max(len(walk) - _WALK_WINDOWS, 0) // 2 :][:_WALK_WINDOWS])
+            after_a_walk = names[decide(windows).live]
+        yield Trial(bout, names[decided.live], right, decided.belief, after_a_walk)
+
+
+def _walks_before(bouts: Iterable[Bout]) -> dict[Bout, Bout]:
+    """For each posture, a walk of the same wearer and placement.
+
+    They are paired in order, since a source with a device on either side lists those in turn.
+    """
+    series = defaultdict(list)
     for bout in bouts:
-        if bout.has_gyroscope or model.sensors != "accel+gyro":
-            decided = Decider(model)(_windows(bout, model.sensors))
-            answers = np.array(model.activities)[decided.live]
-            right = is_right(bout.activity, answers, decided.unknown)
-            yield Trial(bout, answers, right, decided.belief)
+        series[bout.activity, (bout.source, bout.wearer, bout.placement)].append(bout)
+    return {
+        rest: walk
+        for (activity, device), rests in series.items()
+        if activity in POSTURES
+        for rest, walk in zip(rests, cycle(series.get(("walking", device), ())))
+    }
 
 
 def dealt_into(count: int, bouts: Iterable[Bout]) -> list[list[str]]:
@@ -102,15 +134,19 @@ def mean_recall(trials: Iterable[Trial]) -> float:
     return float(np.mean([np.mean(each) for each in by_source.values()]))
 
 
-def postures_named(trials: Iterable[Trial]) -> dict[str, float]:
-    """For each source with both on the leg, the share of sitting and standing called so."""
-    on_leg = [t for t in trials if t.bout.placement in LEG_PLACEMENTS]
-    named: dict[str, list[float]] = defaultdict(list)
-    for (source, activity), group in _grouped(on_leg).items():
-        if activity in ("sitting", "standing"):
-            answers = np.concatenate([trial.answers for trial in group])
-            named[source].append(float((answers == activity).mean()))
-    return {source: sum(shares) / 2 for source, shares in named.items() if len(shares) == 2}
+def postures_after_a_walk(trials: Iterable[Trial]) -> dict[tuple[str, str], dict[str, Named]]:
+    """By source and placement, and then by posture."""
+    answers: dict[tuple[str, str, str], list[str]] = defaultdict(list)
+    for trial in trials:
+        if trial.after_a_walk is not None:
+            bout = trial.bout
+            answers[bout.source, bout.placement, bout.activity] += trial.after_a_walk.tolist()
+    named: dict[tuple[str, str], dict[str, Named]] = defaultdict(dict)
+    for (source, placement, posture), given in sorted(answers.items()):
+        rightly = float(np.isin(given, [posture]).mean())
+        wrongly = float(np.isin(given, POSTURES).mean()) - rightly
+        named[source, placement][posture] = Named(rightly, wrongly)
+    return named
 
 
 def _grouped(trials: Iterable[Trial]) -> dict[tuple[str, str], list[Trial]]:
