@@ -11,9 +11,8 @@ class Network(httpx2.BaseTransport):
 
     def forward(self, request):
         headers = {name: value for name, value in request.headers.items() if name != "host"}
-        return self.http.request(
-            request.method, request.url.path, content=request.read(), headers=headers
-        )
+        target = request.url.raw_path.decode()
+        return self.http.request(request.method, target, content=request.read(), headers=headers)
 
     def handle_request(self, request):
         answer = self.meddle(request, self.forward) if self.meddle else self.forward(request)

@@ -10,6 +10,7 @@ from fastapi.testclient import TestClient
 from sqlalchemy import text
 
 from actiserv import Client, Model, Recording
+from actiserv_core.model.binary import LATEST_FORMAT
 from actiserv_core.wire.signal import pack_signal
 from actiserv_server.app import create_app
 from actiserv_server.operations.preparing import migrate
@@ -20,6 +21,7 @@ from rig.motion import COMMON, motion
 from rig.network import Network
 
 ADMIN_TOKEN = "a-token-for-tests-only"
+LATEST = {"format": LATEST_FORMAT}
 
 on_postgres = pytest.mark.parametrize("database", ["postgres"])
 on_both = pytest.mark.parametrize("database", ["sqlite", "postgres"])
@@ -88,10 +90,10 @@ class Device(Caller):
         return self
 
     def release(self):
-        return self("GET", "/sync")["release"]
+        return self("GET", "/sync", params=LATEST)["release"]
 
     def model(self):
-        return Model.from_bytes(self("GET", "/model"))
+        return Model.from_bytes(self("GET", "/model", params=LATEST))
 
 
 class Service:

@@ -22,7 +22,16 @@ def random_model(rng, sensors, **sizes):
 
 
 def random_parts(
-    rng, sensors, *, activities=3, modules=2, dimensions=5, clusters=2, read=1.0, gentle=True
+    rng,
+    sensors,
+    *,
+    activities=3,
+    modules=2,
+    dimensions=5,
+    clusters=2,
+    read=1.0,
+    gentle=True,
+    placer=False,
 ):
     """A gentle model leaves its modules in doubt; any other has every number at a limit."""
     features, levels = feature_count(sensors), free_level_count(sensors)
@@ -69,12 +78,18 @@ def random_parts(
             threshold=levels * 12_000,
         ),
         prototypes=numbers(-128, 127, 100, activities, features),
+        placer=module(2, dimensions) if placer else None,
     )
     return header, classifier
 
 
 def largest_model(rng, sensors, *, modules=MOST_MODULES, gentle=False):
-    sizes = {"dimensions": MOST_DIMENSIONS, "clusters": MOST_CLUSTERS, "modules": modules}
+    sizes = {
+        "dimensions": MOST_DIMENSIONS,
+        "clusters": MOST_CLUSTERS,
+        "modules": modules,
+        "placer": True,
+    }
     model = random_model(rng, sensors, activities=MOST_ACTIVITIES, gentle=gentle, **sizes)
     names = tuple(f"{'🚴' * 63}{number:03}" for number in range(MOST_ACTIVITIES))  # 255 bytes
     return assemble(replace(model.header, activities=names, contexts=names), model.classifier)

@@ -70,16 +70,17 @@ def test_a_fifth_of_the_community_mislabelled_costs_at_most_a_point(hapt, whole_
     assert mistakes.with_wrong_community(hapt, whole_wearers=whole_wearers) >= base(hapt) - 1
 
 
-@pytest.mark.parametrize("name", ["w10", "w16"])
-def test_from_the_starter_wear_does_not_talk_a_wearer_out_of_a_posture(hapt, name):
-    """At the waist, most of these two wearers' rest is `still`, and some is rightly `sitting`."""
+@pytest.mark.parametrize("name", ["w05", "w09"])
+def test_from_the_starter_wear_does_not_talk_a_wearer_out_of_a_posture(motionsense, name):
+    """Their wear has no walk before its rest, which is `still`. Their later visit has."""
     starter = load_trained(Path("starter"), "accel+gyro")
-    wearer = HeldOut.load(hapt[0].study, name, "accel+gyro")
+    wearer = HeldOut.load(motionsense[0].study, name, "accel+gyro")
     wear = replace(wearer.first, activity=np.full(len(wearer.first), ""))
-    outcomes = starter.personalize(wear.take(slice(0)), hapt[0].rng(), wear=wear)
+    outcomes = starter.personalize(wear.take(slice(0)), motionsense[0].rng(), wear=wear)
     before, *afters = (wearer.answers(m) for m in [starter.base, *(o.model for o in outcomes)])
     sitting = (before.truth == "sitting") & (before.live == "sitting")
     assert sitting.any()
+    assert afters
     assert all((after.live[sitting] == "sitting").mean() > 0.8 for after in afters)
 
 

@@ -8,7 +8,7 @@ from sqlalchemy import event
 
 from actiserv import Model
 from rig.motion import COMMON
-from rig.service import on_postgres, refusal
+from rig.service import LATEST, on_postgres, refusal
 
 pytestmark = pytest.mark.usefixtures("brief_training")
 
@@ -21,9 +21,26 @@ def test_an_empty_service_gives_each_profile_its_starter(common):
         assert device("GET", f"/sets/{release['set_sha256']}") == Model.starter(sensors).to_bytes()
 
 
-def test_a_release_can_be_verified_from_the_schema_alone(enrolled):
-    _, device = enrolled
-    release = device.release()
+def test_a_device_that_names_no_format_gets_the_first_on_every_route(common):
+    device = common.join()
+    device.release()
+    own, base = f"/wearers/{device.id}", f"/sets/{device.items('/releases')[0]['set_id']}/model"
+    routes = [(device, "/model"), (device, "/releases/1/model"), (common.admin, base)]
+    routes += [(common.admin, f"{own}/model"), (common.admin, f"{own}/releases/1/model")]
+    for caller, path in routes:
+        assert caller("GET", path) == Model.starter().in_format(1).to_bytes()
+        assert caller("GET", path, params={"format": 9}) == Model.starter().to_bytes()
+        assert caller.send("GET", path, params={"format": 0}).status_code == 422
+    held = {"If-None-Match": device.send("GET", "/sync").headers["ETag"]}
+    assert device.send("GET", "/sync", headers=held, params=LATEST).status_code == 200
+
+
+@pytest.mark.parametrize("asked", [{}, LATEST], ids=["format 1", "the latest"])
+def test_a_release_can_be_verified_from_the_schema_alone(empty, asked):
+    device = empty.join().enrol(["rowing", "walking"])
+    empty.settle()
+    release = device("GET", "/sync", params=asked)["release"]
+    assert release["stage"] == "retrained"
     fields = ["wearer", "number", "stage", "sensors", "set_sha256", "mask_sha256"]
     lines = "actiserv release 1\n" + "".join(f"{release[field] or ''}\n" for field in fields)
     key = Ed25519PublicKey.from_public_bytes(b64decode(device.public_key))
@@ -33,7 +50,10 @@ def test_a_release_can_be_verified_from_the_schema_alone(enrolled):
 
     module_set = device("GET", f"/sets/{release['set_sha256']}")
     assert hashlib.sha256(module_set).hexdigest() == release["set_sha256"]
-    assert module_set + b64decode(release["mask"] or "") == device("GET", "/model")
+    assert len(module_set) == release["set_bytes"]
+    whole = module_set + b64decode(release["mask"] or "")
+    assert whole == device("GET", "/model", params=asked)
+    assert Model.from_bytes(whole).format == asked.get("format", 1)
 
 
 @on_postgres

@@ -38,7 +38,7 @@ def encoded(header, classifier):
     out.text(classifier.family)
     header.write(out)
     classifier.write(out)
-    return out.seal(SET_MAGIC)
+    return out.seal(SET_MAGIC, classifier.format)
 
 
 def mutated(block, rng):
@@ -87,8 +87,9 @@ def judge(replay):
 @pytest.mark.parametrize("seed", range(int(os.environ.get("FUZZ_ROUNDS", 3))))
 def test_fuzzed_models_get_the_same_verdict(judge, seed):
     rng, files = np.random.default_rng(seed), []
-    for _ in range(10):
-        model = masked(random_model(rng, PROFILES[seed % 3], dimensions=30, read=0.03), rng)
+    for placer in [False, True] * 5:
+        model = random_model(rng, PROFILES[seed % 3], dimensions=30, read=0.03, placer=placer)
+        model = masked(model, rng)
         files += [mutated(model.set_bytes, rng) for _ in range(120)]
         files += [model.set_bytes + mutated(model.mask_bytes, rng) for _ in range(30)]
     verdicts = judge(files, run_every=3)
@@ -110,7 +111,9 @@ def test_fuzzed_masks_get_the_same_verdict(replay):
 
 def test_a_model_cut_anywhere_or_with_any_byte_changed_is_refused(judge):
     rng = np.random.default_rng(0)
-    model = masked(random_model(rng, "accel", activities=2, clusters=1, read=0.02), rng)
+    model = masked(
+        random_model(rng, "accel", activities=2, clusters=1, read=0.02, placer=True), rng
+    )
     data, whole_set = model.to_bytes(), len(model.set_bytes)
     files = [data[:length] for length in range(len(data)) if length != whole_set]
     files += [
@@ -166,3 +169,11 @@ def test_a_module_needs_an_activity_and_a_feature(judge):
     blind = replace(module, reads=module.reads & False, projection=module.projection[:, :0])
     files = [encoded(header, replace(whole, modules=each)) for each in [(module, idle), (blind,)]]
     assert judge(files) == {"damaged": 2}
+
+
+@pytest.mark.parametrize("placer", [False, True])
+def test_a_set_has_a_placer_in_format_2_and_in_no_other(judge, placer):
+    data = encoded(*random_parts(np.random.default_rng(0), "accel", placer=placer))
+    files = [sealed(data[:4] + struct.pack("<I", version) + data[8:]) for version in range(4)]
+    assert judge(files) == {"ok": 1, "damaged": 1, "other version": 2}
+    assert judge([files[1 + placer]]) == {"ok": 1}

@@ -11,11 +11,19 @@ from actiserv_core.model.model import assemble
 from actiserv_core.signal.grid import PROFILES, axes_of, to_counts
 from actiserv_learning.personal import personalize
 from actiserv_learning.settings import Settings
-from rig.device.models import extremes, heaviest_model, largest_model, masked, random_model
+from rig.device.models import (
+    extremes,
+    heaviest_model,
+    largest_model,
+    masked,
+    random_model,
+    random_parts,
+)
 from rig.device.reference import assert_same
 from rig.device.script import Script
 from rig.generated import generated, trained_on
 from rig.motion import COMMON, motion
+from rig.postures import walk_stand_sit
 
 every_profile = pytest.mark.parametrize("sensors", PROFILES)
 
@@ -94,6 +102,23 @@ def test_models_of_any_shape_agree_with_any_mask(agreed, rng):
     results = agreed(models, np.concatenate([day(3), extremes(rng)[-3000:]]))
     unknown = np.concatenate([pushed.decisions.unknown for pushed in results])
     assert 0.05 < unknown.mean() < 0.95
+
+
+def test_a_placer_of_any_shape_names_the_same_postures(agreed, rng):
+    names, models = ("sitting", "standing", "still", "walking"), [masked(Model.starter(), rng, 0.9)]
+    for number in range(120):
+        sizes = {"activities": 4, "read": rng.choice([0.02, 1]), "gentle": number % 5 > 0}
+        header, classifier = random_parts(rng, PROFILES[number % 3], placer=True, **sizes)
+        some = rng.permutation([*names, "other"] if number % 4 == 0 else names)[:4]
+        named = replace(header, activities=tuple(some.tolist()))
+        models.append(masked(assemble(named, classifier), rng, 0.9))
+    counts = np.concatenate([to_counts(walk_stand_sit()[:2000]), extremes(rng)[-2000:]])
+    now, then = (agreed([model.in_format(f) for model in models], counts) for f in (2, 1))
+    changed = [
+        (a.decisions.scores != b.decisions.scores).any() for a, b in zip(now, then, strict=True)
+    ]
+    assert changed[0]
+    assert sum(changed) >= 5
 
 
 def test_the_live_answer_takes_the_same_way_round_forbidden_transitions(agreed, rng):

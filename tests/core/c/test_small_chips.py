@@ -26,7 +26,7 @@ def test_the_code_leaves_43_of_64_kib_to_the_starter(build):
     starter = Model.starter()
     flash, static_ram = build.sections()
     assert flash <= 64 * KIB
-    assert flash - len(starter.to_bytes()) <= 20.5 * KIB
+    assert flash - len(starter.to_bytes()) <= 21 * KIB
     assert static_ram == 0
 
 

@@ -58,8 +58,8 @@ def test_wrong_fields_under_a_right_checksum_are_refused_or_run(changes):
 
 def test_a_later_format_asks_for_an_upgrade():
     data = masked().set_bytes
-    with pytest.raises(ModelError, match=r"format version 2.*Upgrade"):
-        Model.from_bytes(resealed(data[:4] + struct.pack("<I", 2) + data[8:]))
+    with pytest.raises(ModelError, match=r"format version 3.*Upgrade"):
+        Model.from_bytes(resealed(data[:4] + struct.pack("<I", 3) + data[8:]))
 
 
 def test_errors_name_the_file(tmp_path):
@@ -68,3 +68,10 @@ def test_errors_name_the_file(tmp_path):
         Model.load(tmp_path / "walk.csv")
     with pytest.raises(ModelError, match=r"Cannot open the model .*absent"):
         Model.load(tmp_path / "absent")
+
+
+def test_a_mask_follows_its_set_into_the_earlier_format():
+    earlier = Model.from_bytes(masked().in_format(1).to_bytes())
+    assert earlier.set_bytes[4] == earlier.format == 1
+    np.testing.assert_array_equal(earlier.mask_bits, masked().mask_bits)
+    assert earlier.in_format(2).to_bytes() == earlier.to_bytes()

@@ -52,7 +52,7 @@ def test_rules_agree_with_scipys_gaussians_and_a_mask_marginalises(kept_share):
 
 def test_the_filter_flags_an_output_between_two_classes():
     score = set_of(line(1, 0), members=[[0, 1]]).start(None)
-    scores, unknown = score(windows_at(1.0, 1.2, 1.3, 1.7, 1.8, 5.0))
+    scores, unknown, _ = score(windows_at(1.0, 1.2, 1.3, 1.7, 1.8, 5.0))
     assert scores.argmax(axis=1).tolist() == [0, 0, 0, 1, 1, 1]
     assert unknown.tolist() == [False, False, True, True, False, True]
 
@@ -69,6 +69,6 @@ def test_the_module_that_last_claimed_a_window_is_asked_first():
     def watched(number):
         return lambda inputs: asked.append(number) or Mapping(classifier.modules[number])(inputs)
 
-    scores, _ = Queue(classifier, [watched(0), watched(1)])(windows_at(0, 1, 1, 0, 0))
+    scores, *_ = Queue(classifier, [watched(0), watched(1)])(windows_at(0, 1, 1, 0, 0))
     assert scores.argmax(axis=1).tolist() == [0, 1, 1, 0, 0]
     assert asked == [0, 0, 1, 1, 1, 0, 0]

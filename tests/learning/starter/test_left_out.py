@@ -5,7 +5,7 @@ import pytest
 
 from actiserv_learning.starter import trials
 from actiserv_learning.starter.corpus import read_corpus
-from actiserv_learning.starter.labels import kind_of
+from actiserv_learning.starter.labels import LEG_PLACEMENTS, POSTURES, kind_of
 from actiserv_learning.starter.pool import Pool, without_sources
 from rig.needs import shared
 
@@ -26,16 +26,27 @@ def test_sources_left_out_hold_their_floors(bouts, examples):
     assert trials.recall_of("walking", tried) >= 0.87
     assert trials.recall_of("vehicle", tried) >= 0.85
     assert trials.mean_recall(tried) >= 0.8
-    pockets = [trial for trial in tried if trial.bout.placement == "pocket"]
-    assert np.mean(list(trials.postures_named(pockets).values())) >= 0.88
-    at_rest = [t.answers for t in tried if kind_of(t.bout) in ("still", "sitting", "standing")]
+    at_rest = [t.answers for t in tried if kind_of(t.bout) == "still"]
     assert np.isin(np.concatenate(at_rest), ["vehicle", "cycling"]).mean() <= 0.03
-    wrists = [t for t in tried if t.bout.placement == "wrist" and kind_of(t.bout) == "still"]
-    assert np.mean([(trial.answers == "still").mean() for trial in wrists]) >= 0.4
+    assert not np.isin(np.concatenate(at_rest), POSTURES).any()
+    assert (
+        trials.recalls([t for t in tried if t.bout.placement == "thigh"])["dsads-all", "cycling"]
+        >= 0.6
+    )
+
+    legs, others = [], []
+    for (_, placement), named in trials.postures_after_a_walk(tried).items():
+        (legs if placement in LEG_PLACEMENTS else others).extend(
+            [named["sitting"], named["standing"]]
+        )
+    assert len(legs) == 8
+    assert np.mean([each.rightly for each in legs]) >= 0.9
+    assert np.mean([each.wrongly for each in legs + others]) <= 0.02
+    assert np.mean([sum(each) for each in others]) <= 0.08
 
 
 def test_no_group_of_sources_takes_all_of_a_kind_with_it(bouts, examples):
     for group in trials.dealt_into(4, bouts):
         kept = without_sources(examples, group)
         assert not any(name.startswith(f"{source}/") for source in group for name in kept.wearers)
-        assert set(examples.activities) - set(kept.activities) <= {"lying"}
+        assert kept.activities == examples.activities

@@ -2,6 +2,9 @@
 
 import csv
 import warnings
+import zipfile
+from collections import defaultdict
+from itertools import product
 
 import numpy as np
 import pytest
@@ -44,9 +47,9 @@ def test_it_names_postures_only_where_there_is_gravity_and_its_sample_has_every_
 def test_strangers_files_hold_their_floors():
     answers = list(first_answers(read_study(shared("studies/wild.zip"), warn=lambda _: None)))
     sure = [answer for answer in answers if answer.reliability >= SURE]
-    assert share_right(answers) >= 0.72
+    assert share_right(answers) >= 0.82
     assert share_right(answer for answer in answers if answer.truth == "walking") >= 0.9
-    assert len(sure) >= 10
+    assert len(sure) >= 40
     assert share_right(sure) >= 0.9
 
 
@@ -55,6 +58,7 @@ def test_nine_in_ten_exported_walks_and_runs_are_called_so():
         rows = list(csv.DictReader(table, delimiter="\t"))
     names = {"walk": "walking", "run": "running"}
     truths = {row["file"]: names[row["motion"]] for row in rows if row["motion"] in names}
+    truths |= {file: "upstairs" for file in truths if "upstairs" in file}  # "walk" includes stairs
     answers = [first_answer(quietly(shared(f"exports/{f}")), truth) for f, truth in truths.items()]
     assert share_right(answers) >= 0.9
 
@@ -110,9 +114,69 @@ def test_another_makers_phone_at_20_hz_is_known_in_any_pocket(signs):
     assert right == dict.fromkeys(["walking", "running", "sitting", "standing"], True)
 
 
+def test_a_pocket_that_it_has_not_seen_names_its_posture_after_a_walk_any_way_up():
+    study = read_study(shared("studies/published-layouts/wisdm.zip") / "raw/phone", warn=print)
+    bouts = {entry.spans[0].activity: study.load(entry) for entry in study.entries}
+    turn = Rotation.from_euler("zy", [70, 15], degrees=True).as_matrix()
+    for posture, matrix in product(["sitting", "standing"], [np.eye(3), turn]):
+        samples = np.concatenate([bouts[name].samples[:, :3] for name in ("walking", posture)])
+        assert (
+            live(Recording.from_samples(samples @ matrix, rate_hz=bouts[posture].rate_hz))[-1]
+            == posture
+        )
+
+
+def test_sitting_down_keeps_the_leg():
+    """Each short walk is taken twice. The seat is as the recording began, at times half risen."""
+    study, endings = read_study(shared("corpus/geotec.zip"), warn=print), []
+    for entry in [each for each in study.entries if "pocket" in each.file][::5]:
+        whole = study.load(entry)
+        walk = next(span for span in entry.spans if span.activity == "walking")
+        start, stop = whole.time_s.searchsorted([walk.start_s, walk.end_s])
+        seated = whole.samples[:5, :3].mean(axis=0) + noise(round(8 * whole.rate_hz))
+        samples = np.r_[whole.samples[start:stop, :3], whole.samples[start:, :3], seated]
+        endings.append(live(Recording.from_samples(samples, rate_hz=whole.rate_hz))[-1])
+    assert np.mean(np.array(endings) == "sitting") >= 0.7
+
+
+def test_taking_a_phone_out_of_its_pocket_loses_the_leg():
+    """These walks end with the phone in the hand, where it is then held still."""
+    endings = []
+    with zipfile.ZipFile(shared("studies/steps.zip")) as archive:
+        for name in archive.namelist():
+            if "oxford" in name and "pocket" in name:
+                table = np.loadtxt(archive.read(name).splitlines(), delimiter=",", skiprows=1)
+                walk = Recording(table[:, 0], table[:, 1:4])
+                held = walk.samples[-10:].mean(axis=0) + noise(round(10 * walk.rate_hz))
+                samples = np.r_[walk.samples, held]
+                endings.append(live(Recording.from_samples(samples, rate_hz=walk.rate_hz))[-1])
+    assert len(endings) == 7
+    assert endings.count("still") >= 6
+
+
+def noise(count):
+    return np.random.default_rng(0).normal(0, 0.04, (count, 3))
+
+
+def test_a_watch_at_a_desk_is_neither_riding_nor_in_a_posture():
+    """Twenty wearers whom it has not seen, each of whom walks and then does all the rest."""
+    study, desk = read_study(shared("studies/wisdm-watch.zip"), warn=print), defaultdict(dict)
+    for entry in (each for each in study.entries if each.visit == 1):
+        desk[entry.wearer][entry.spans[0].activity] = study.load(entry)
+    answers = []
+    for bouts in desk.values():
+        order = ["walking", "sitting", "typing", "writing", "drinking", "standing"]
+        samples = np.concatenate([bouts[name].samples for name in order])
+        day = Recording.from_samples(samples, rate_hz=bouts["walking"].rate_hz)
+        timeline = classify(Model.starter(), [day])
+        rest = timeline.start_s > bouts["walking"].duration_s
+        answers += [timeline.model.activities[each] for each in timeline.smoothed[rest]]
+    assert np.isin(answers, ["still", "other"]).mean() >= 0.95
+
+
 def test_picking_a_phone_up_is_no_activity():
     answers = set(live(quietly(shared("faults/pick_up.csv"))))
-    assert answers <= {"still", "sitting", "standing", "lying", "other"}
+    assert answers <= {"still", "other"}
 
 
 def test_a_drive_with_a_red_light_is_one_ride():

@@ -46,6 +46,20 @@ def test_a_mask_for_the_set_on_the_device_is_all_that_is_downloaded(site, client
     assert report.release.model.to_bytes() == masked.to_bytes()
 
 
+def test_a_release_that_an_earlier_sdk_fetched_is_fetched_again_in_the_latest_format(site, client):
+    def name_no_format(request, forward):
+        request.url = request.url.copy_with(query=None)
+        return forward(request)
+
+    masked, site.network.meddle = site.release_a_mask(client.wearer), name_no_format
+    earlier = client.sync().release
+    assert earlier.model.to_bytes() == masked.in_format(1).to_bytes()
+    site.network.meddle = None
+
+    assert client.sync().release.model.name == site.reopen().release.model.name == masked.name
+    assert client.release.number == earlier.number
+
+
 def test_a_recogniser_takes_a_release_between_windows_and_loses_no_sample(site, client):
     samples, recognizer = motion("walking", 20), client.recognizer()
     before = recognizer.push(samples[:333], rate_hz=50)

@@ -17,6 +17,7 @@ from rig.device.models import masked
 from rig.needs import ROOT, shared
 from rig.network import Network
 from rig.pockets import real
+from rig.postures import walk_stand_sit
 
 CUTS = [[1], [64], [10**9], [3, 0, 211, 1, 50, 17, 1024, 2]]
 
@@ -96,6 +97,13 @@ def test_javascript_equals_python_on_the_studies_however_the_stream_is_cut(proje
     results = assert_same(project, *streams)
     assert len({result["activity"] for result in results}) >= 3
     assert sum(result["steps"] for result in results) > 100
+
+
+def test_so_it_does_on_postures_which_outlast_a_change_of_model(project):
+    first, rest = np.split(walk_stand_sit(), [2000])
+    later = {"use": Model.starter("accel"), "samples": rest, "rateHz": 50}
+    results = assert_same(project, (Model.starter(), {"samples": first, "rateHz": 50}, later))
+    assert results[-1]["activity"] == "sitting"
 
 
 def test_so_it_does_with_jitter_gaps_repeated_times_and_a_clock_since_1970(project):

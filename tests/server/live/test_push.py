@@ -14,6 +14,7 @@ from actiserv_server.live import pushing
 from actiserv_server.timelines.storing import all_blocks
 from rig.exports import SECRETS, push_messages
 from rig.motion import motion
+from rig.postures import walk_stand_sit
 from rig.service import on_both, refusal
 
 START = datetime.fromtimestamp(10.24 * 170_000_000, UTC)  # on the grid of windows and pieces
@@ -54,6 +55,17 @@ def test_the_timeline_is_what_the_sdk_would_say(common, pushed):
     assert timeline["seconds"] == pytest.approx({name: 1.28 * said.count(name) for name in said})
     assert common.admin("GET", f"/wearers/{pushed.id}/timeline") == timeline
     assert common.admin("GET", f"/wearers/{pushed.id}/live")["start"] == latest["start"]
+
+
+@on_both
+def test_a_posture_is_named_long_after_the_walk_that_told_the_placement(empty):
+    device, samples = empty.join(), walk_stand_sit()
+    sent = messages(samples, batch_s=2)
+    sent[20], sent[21] = sent[21], sent[20]
+    push(device, sent)
+    said = [result.activity for result in Recognizer().push(samples, rate_hz=50)]
+    assert [activity for _, activity in windows(empty, device)] == said
+    assert said[-1] == "sitting"
 
 
 def test_periods_that_meet_count_each_window_once(pushed):
