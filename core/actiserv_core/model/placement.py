@@ -33,6 +33,11 @@ def unknown_placement() -> Placement:
     return array("h", [0, 0, 0, 0])
 
 
+def is_unknown(placement: Placement) -> bool:
+    """With no trust left, the next walk finds the upright afresh."""
+    return not placement[0]
+
+
 def name_postures(
     placement: Placement, scores: Ints, clues: Clues, activities: Sequence[str]
 ) -> None:

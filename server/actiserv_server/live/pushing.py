@@ -19,7 +19,7 @@ from sqlalchemy.orm import Session
 from actiserv import Recording
 from actiserv_core.day.clock import local_offsets_min
 from actiserv_core.day.tracking import classify_and_measure
-from actiserv_core.model.placement import Placement, unknown_placement
+from actiserv_core.model.placement import Placement, is_unknown, unknown_placement
 from actiserv_core.signal.grid import HOP_S, LONGEST_GAP_S, WINDOW_S
 from actiserv_core.signal.recording import Span, require_usable_rate
 from actiserv_core.signal.windows import Windows, cut_windows
@@ -105,7 +105,7 @@ def _take(session: Session, wearer: Wearer, message: Message, how: Pushing) -> P
         if how.activity:
             for key, piece in _whole_pieces(hop, stretch, near):
                 receipt.recordings += _collect(session, wearer, key, piece, how.activity)
-    if placement != unknown_placement():
+    if not is_unknown(placement):
         this = {"wearer_id": wearer.id, "sha256": batch.sha256}
         session.execute(update(LiveBatch).filter_by(**this).values(placement=placement.tolist()))
     return receipt
