@@ -37,7 +37,7 @@ class Feedback:
         taps = reading.wear.activity != UNLABELLED
         tapped = [reading.examples(taps, "tap"), reading.examples(reading.said & ~taps, "bout")]
         worn = reading.sound & ~reading.said
-        worn &= ~(reading.unsaid & np.isin(reading.guess, _told_by_angle(model)))
+        worn &= ~(reading.unsaid & np.isin(reading.guess, _told_by_the_last_walk(model)))
         # Activities count equally in training, so a stray guess would count as much as any.
         names, counts = np.unique(reading.guess[worn], return_counts=True)
         worn &= np.isin(reading.guess, names[counts >= _FEWEST_WORN])
@@ -63,7 +63,7 @@ class Feedback:
         return Examples.concat([self.said, self.worn])
 
 
-def _told_by_angle(model: Model) -> list[str]:
+def _told_by_the_last_walk(model: Model) -> list[str]:
     """A set that has `still` beside its postures tells them by the last walk, if at all.
 
     Learning from those guesses would tie a posture to whatever angle the device had that day.
